@@ -1,0 +1,56 @@
+//! Requests and replies of the control socket.
+//!
+//! A client sends one [`Request`] as a line of JSON. The daemon answers with a line for each
+//! [`Reply`], of which only the last is not an item.
+#![forbid(unsafe_code)]
+
+pub mod numbering;
+pub mod ping;
+pub mod protection;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(tag = "command", rename_all = "snake_case")]
+pub enum Request {
+    Ping(ping::Ping),
+    Traceroute(ping::Traceroute),
+    Number(numbering::Number),
+    Probe(numbering::Probe),
+    Protection(protection::Protection),
+}
+
+/// `T` depends on the request.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Reply<T> {
+    Item(T),
+    Done { success: bool },
+    Error(Refusal),
+}
+
+/// Why a request was not carried out.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Refusal {
+    pub kind: RefusalKind,
+    pub message: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum RefusalKind {
+    /// Exit status 1.
+    Failed,
+    /// Bad usage or configuration: exit status 2.
+    Invalid,
+}
+
+impl Refusal {
+    pub fn failed(message: impl Into<String>) -> Self {
+        Self { kind: RefusalKind::Failed, message: message.into() }
+    }
+
+    pub fn invalid(message: impl Into<String>) -> Self {
+        Self { kind: RefusalKind::Invalid, message: message.into() }
+    }
+}

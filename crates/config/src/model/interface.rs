@@ -1,0 +1,72 @@
+//! Interfaces, and the IP routes and label contexts that hang on them.
+
+use std::net::IpAddr;
+use std::num::NonZeroU32;
+
+use ipnet::IpNet;
+use wire::id::IfId;
+use wire::{Label, MacAddr, VlanId};
+
+use crate::{Bfd, Name, Via};
+
+/// Ports and sub-interfaces together. An LFIB entry has twelve bits for the way out.
+pub const MAX_INTERFACES: usize = 2000;
+pub const MAX_MTU: u16 = 9000;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Interface {
+    pub name: Name,
+    pub carrier: Carrier,
+    pub if_num: NonZeroU32,
+    /// `None` takes the device's, or the parent's.
+    pub mac: Option<MacAddr>,
+    pub peer: Peer,
+    pub addresses: Vec<IpNet>,
+    /// The most bytes after the Ethernet header and its VLAN tag, labels included.
+    pub mtu: u16,
+    /// Whether labelled packets may come in and go out.
+    pub mpls: bool,
+    /// Accept only the labels that name this interface (RFC 5960 section 6).
+    pub ingress_filter: bool,
+    /// The interface at the other end, as section BFD and traceroute should find it.
+    pub far_end: Option<IfId>,
+    pub bfd: Option<Bfd>,
+}
+
+/// What carries an interface's frames.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Carrier {
+    /// A DPDK device string. Such an interface is a port; ports are numbered in file order.
+    Device(String),
+    /// A VLAN on a port.
+    Vlan { parent: Name, vlan: VlanId },
+}
+
+/// Where an interface sends labelled frames.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Peer {
+    /// To the address of RFC 7213 section 3.
+    PointToPoint,
+    Mac(MacAddr),
+    NextHop(IpAddr),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Route {
+    /// Without host bits.
+    pub prefix: IpNet,
+    pub via: Via,
+    /// Only where `via` is an interface. Without it the interface's peer is the next hop.
+    pub next_hop: Option<IpAddr>,
+}
+
+/// A label space that an upstream neighbour assigns from (RFC 5331).
+///
+/// Labels are looked up in it beneath an LSP that names it, and in frames of type 0x8848 on
+/// `interface`: beneath `label` if that is set (a LAN's context label, section 8), else on top.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Context {
+    pub name: Name,
+    pub interface: Option<Name>,
+    pub label: Option<Label>,
+}

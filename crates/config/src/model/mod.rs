@@ -1,0 +1,43 @@
+//! The validated configuration. Every name in it resolves, and no `via` loops.
+
+mod interface;
+mod lookup;
+mod name;
+mod path;
+mod qos;
+mod settings;
+mod transits;
+
+use indexmap::IndexMap;
+use ipnet::IpNet;
+
+pub use self::interface::*;
+pub use self::lookup::*;
+pub use self::name::*;
+pub use self::path::*;
+pub use self::qos::*;
+pub use self::settings::*;
+pub use self::transits::*;
+
+/// Named things in the order of the files. All kinds share one namespace.
+pub type Named<T> = IndexMap<Name, T, hashbrown::DefaultHashBuilder>;
+
+#[derive(Debug)]
+pub struct Config {
+    pub node: Node,
+    pub dpdk: Dpdk,
+    pub punt: Punt,
+    pub icmp: Icmp,
+    pub lsp_ping: LspPing,
+    pub numbering: Numbering,
+    pub metrics: Option<Metrics>,
+    pub qos: Qos,
+    pub interfaces: Named<Interface>,
+    pub contexts: Named<Context>,
+    pub tunnels: Named<Tunnel>,
+    pub lsps: Named<Lsp>,
+    pub pseudowires: Named<Pseudowire>,
+    pub transits: Transits,
+    pub routes: IndexMap<IpNet, Route, hashbrown::DefaultHashBuilder>,
+    index: Index,
+}

@@ -1,0 +1,227 @@
+//! Tunnels, LSPs and pseudowires, and the label bindings that they are made of.
+
+use std::net::IpAddr;
+use std::time::Duration;
+
+use wire::id::{PwPathId, TunnelId};
+use wire::{Channel, Fec, Label, VlanId};
+
+use crate::{Class, Name, Via};
+
+/// The most labels that a chain of `via` may push, the client's own included.
+pub const MAX_NESTING: usize = 16;
+/// The most branches of a point-to-multipoint LSP at one node, nested ones multiplied out.
+pub const MAX_BRANCHES: usize = 64;
+
+/// Where an incoming label has its meaning. An interface's own label hides the platform's.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum LabelSpace {
+    Platform,
+    Interface(Name),
+    Context(Name),
+}
+
+/// The key of an LFIB entry.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct InLabel {
+    pub label: Label,
+    pub space: LabelSpace,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Incoming {
+    /// Implicit null on an LSP whose label the hop before pops; that has no LFIB entry.
+    pub key: InLabel,
+    /// The configured FECs, then those derived from identifiers.
+    pub fecs: Box<[Fec]>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Outgoing {
+    pub via: Via,
+    /// May be an explicit null. In a transit entry, implicit null means PHP.
+    pub label: Label,
+    pub assignment: Assignment,
+    /// The configured FECs, then those derived from identifiers. LSP Ping sends the first.
+    pub fecs: Box<[Fec]>,
+}
+
+impl Outgoing {
+    pub fn pops(&self) -> bool {
+        self.label == Label::IMPLICIT_NULL
+    }
+}
+
+/// Who chose an outgoing label. It shows only where `via` is an interface (RFC 5332).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Assignment {
+    #[default]
+    Downstream,
+    Upstream {
+        context_label: Option<Label>,
+    },
+}
+
+/// How TTL and traffic class cross the ends of an LSP (RFC 3270 section 2.6, RFC 3443).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Model {
+    #[default]
+    Pipe,
+    ShortPipe,
+    Uniform,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Role {
+    #[default]
+    Working,
+    Protect,
+}
+
+/// RFC 5960 section 3.1.3.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LspType {
+    Unidirectional,
+    Associated,
+    CoRouted,
+    PointToMultipoint,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Tunnel {
+    pub name: Name,
+    /// This node is the source.
+    pub id: TunnelId,
+    /// Every LSP that names this tunnel, in file order.
+    pub lsps: Vec<Name>,
+    /// The LSP that traffic is sent on. `None` if the tunnel only receives.
+    pub working: Option<Name>,
+    /// With this, both LSPs are bidirectional and PSC runs.
+    pub protect: Option<Name>,
+    pub protection: Protection,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Protection {
+    pub revertive: bool,
+    pub wait_to_restore: Duration,
+    pub hold_off: Duration,
+}
+
+/// An LSP that starts or ends here, or both.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Lsp {
+    pub name: Name,
+    pub lsp_type: LspType,
+    pub tunnel: Option<Name>,
+    pub lsp_num: u16,
+    pub role: Role,
+    /// Empty at a tail; more than one at the root of a point-to-multipoint LSP.
+    pub outs: Vec<Outgoing>,
+    pub incoming: Option<Incoming>,
+    /// The context in which the labels beneath the incoming one are looked up.
+    pub context: Option<Name>,
+    /// Addresses of the node where `outs` end: its Node_ID if that is known, what `peer` says,
+    /// and what the outgoing FECs say. LSP Ping replies only to a requester among them.
+    pub far_addresses: Vec<IpAddr>,
+    pub model: Model,
+    /// The TTL that the pipe models push.
+    pub ttl: u8,
+    /// Makes this an L-LSP.
+    pub class: Option<Class>,
+    /// This end starts path numbering.
+    pub numbering: bool,
+    pub bfd: Option<Bfd>,
+}
+
+/// One direction of an LSP or a pseudowire that passes through.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Transit {
+    pub name: Option<Name>,
+    pub incoming: Incoming,
+    /// At least one.
+    pub outs: Box<[Outgoing]>,
+    /// This node is also a leaf: a copy has its label popped here.
+    pub leaf: bool,
+    /// For PHP (never `Pipe`, RFC 3270 section 2.6.2) and for a leaf's pop.
+    pub model: Model,
+    /// Makes this an L-LSP.
+    pub class: Option<Class>,
+    /// Makes this node an S-PE (RFC 6073).
+    pub segment: Option<Box<Segment>>,
+}
+
+/// What an S-PE knows of a pseudowire.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Segment {
+    pub control_word: bool,
+    /// The source is the T-PE that this direction comes from.
+    pub id: Option<PwPathId>,
+}
+
+/// An Ethernet pseudowire that ends here (RFC 4448).
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Pseudowire {
+    pub name: Name,
+    pub attachment: Attachment,
+    pub out: Outgoing,
+    pub incoming: Incoming,
+    pub mode: PwMode,
+    pub control_word: bool,
+    /// Only with the control word.
+    pub sequencing: bool,
+    /// The class of all its frames; `None` takes each frame's from its VLAN priority.
+    pub class: Option<Class>,
+    /// This node is the source.
+    pub id: Option<PwPathId>,
+    pub numbering: bool,
+    pub bfd: Option<Bfd>,
+}
+
+/// An attachment circuit. One on a sub-interface is stored as its port and its VLAN.
+///
+/// Without a VLAN it takes every frame of the port, except those in VLANs that other circuits or
+/// sub-interfaces claim.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Attachment {
+    pub port: Name,
+    pub vlan: Option<VlanId>,
+    /// The interface that the file names: `port`, or a sub-interface of it.
+    pub interface: Name,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum PwMode {
+    /// PW type 5.
+    #[default]
+    Raw,
+    /// PW type 4.
+    Tagged,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Bfd {
+    /// At least 3.3 ms.
+    pub interval: Duration,
+    pub multiplier: u8,
+    pub encapsulation: BfdEncapsulation,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum BfdEncapsulation {
+    /// RFC 6428. Continuity checks go on `channel`: 0x0022, or 0x0007 for peers that use that.
+    Gach { channel: Channel, verify: bool },
+    /// RFC 5884, bootstrapped by LSP Ping.
+    Udp { return_path: BfdReturnPath },
+}
+
+/// The path that the far end is asked to send its BFD packets on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum BfdReturnPath {
+    Ip,
+    /// The reverse direction of the same LSP or pseudowire.
+    Reverse,
+    /// An LSP that ends here and has a FEC.
+    Lsp(Name),
+    Tunnel(Name),
+}

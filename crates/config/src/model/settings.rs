@@ -1,0 +1,90 @@
+//! The tables of the file that apply to the whole node.
+
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::time::Duration;
+
+use ipnet::IpNet;
+use wire::id::GlobalNodeId;
+use wire::{Channel, Label};
+
+use crate::Name;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Node {
+    pub name: Name,
+    pub id: GlobalNodeId,
+    /// The source of IPv4 replies, and one of our addresses. The Node_ID unless set.
+    pub ipv4_source: Ipv4Addr,
+    /// Likewise for IPv6. Unless set, the first IPv6 address of any interface.
+    pub ipv6_source: Option<Ipv6Addr>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Dpdk {
+    /// A CPU for each worker. Empty: one worker, not pinned.
+    pub workers: Vec<usize>,
+    /// `None` uses them if there are enough.
+    pub hugepages: Option<bool>,
+    pub eal_args: Vec<String>,
+    /// Idle workers sleep briefly.
+    pub idle_sleep: bool,
+}
+
+/// Packets a second that each worker may hand to the slow path, by queue. 0 is no limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Punt {
+    /// BFD and PSC.
+    pub continuity: u32,
+    /// ARP and neighbour discovery.
+    pub neighbour: u32,
+    /// LSP Ping, numbering and other G-ACh messages.
+    pub oam: u32,
+    /// Expired, oversized and unresolved data, and other IP for this node.
+    pub exception: u32,
+}
+
+impl Default for Punt {
+    fn default() -> Self {
+        Self { continuity: 500_000, neighbour: 5_000, oam: 100_000, exception: 10_000 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Icmp {
+    /// Messages a second, for errors and for echo replies each. 0 is no limit.
+    pub rate_limit: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LspPing {
+    pub reply_path: ReplyPathDialect,
+    /// Requests a second. 0 is no limit.
+    pub rate_limit: u32,
+    /// Empty allows all. A request without IP is judged by the Node_ID it gives.
+    pub allowed_sources: Vec<IpNet>,
+}
+
+/// The encoding of the Reply Path TLV that is understood beside RFC 7110's, and sent by default.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum ReplyPathDialect {
+    #[default]
+    Rfc7110,
+    Draft02,
+    Draft00,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Numbering {
+    pub enabled: bool,
+    /// A reserved label that the workers have no other rule for.
+    pub sign_label: Label,
+    pub channel: Channel,
+    /// How often a numbered path is numbered again.
+    pub refresh: Duration,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Metrics {
+    pub listen: SocketAddr,
+    pub per_label: bool,
+}

@@ -1,0 +1,1 @@
+//! The forwarding tables and the burst pipeline.

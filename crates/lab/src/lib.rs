@@ -1,0 +1,1 @@
+//! Real daemons in network namespaces, for end-to-end tests.

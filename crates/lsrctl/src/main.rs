@@ -1,0 +1,3 @@
+//! The operator's command line for lsrd.
+
+fn main() {}

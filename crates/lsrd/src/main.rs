@@ -1,0 +1,3 @@
+//! An MPLS-TP label switching router on DPDK.
+
+fn main() {}

@@ -1,0 +1,23 @@
+//! What one protocol tells the others.
+
+use std::net::IpAddr;
+
+use config::{BfdReturnPath, Name};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Signal {
+    /// An interface gained or lost its link. [`crate::health::Health`] already knows.
+    Link { interface: Name, up: bool },
+    /// The BFD session of an LSP, a pseudowire or an interface came Up, or left Up.
+    Continuity { path: Name, up: bool },
+    /// BFD wants one echo request with its discriminator sent on `path` (RFC 5884 section 6).
+    BootstrapWanted { path: Name, discriminator: u32, return_path: BfdReturnPath },
+    /// An echo request with a discriminator passed FEC validation at the end of `path`.
+    Bootstrapped {
+        path: Name,
+        discriminator: u32,
+        requester: IpAddr,
+        /// The LSP or pseudowire that the reply-path selector chose; `None` for IP.
+        return_path: Option<Name>,
+    },
+}

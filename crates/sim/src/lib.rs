@@ -1,0 +1,1 @@
+//! Simulated networks of real routers on a virtual clock.

@@ -1,0 +1,1 @@
+//! LSP Ping echo requests and replies (RFC 8029).

@@ -1,0 +1,28 @@
+//! MPLS-TP packet formats and identifiers: bytes to values and back. No I/O and no clock.
+#![forbid(unsafe_code)]
+
+pub mod ach;
+pub mod arp;
+pub mod bfd;
+pub mod echo;
+pub mod ethernet;
+pub mod fec;
+pub mod icmp;
+pub mod id;
+pub mod ip;
+pub mod label;
+pub mod ndp;
+pub mod numbering;
+pub mod psc;
+pub mod punt;
+pub mod reader;
+pub mod stack;
+pub mod time;
+
+pub use ach::Channel;
+pub use ethernet::{EtherType, MacAddr, VlanId};
+pub use fec::Fec;
+pub use label::{Label, Lse, Tc};
+pub use reader::{Malformed, Reader};
+pub use stack::Stack;
+pub use time::Time;

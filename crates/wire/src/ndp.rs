@@ -1,0 +1,1 @@
+//! IPv6 neighbour solicitations and advertisements (RFC 4861).

@@ -1,0 +1,1 @@
+//! Path numbering messages (draft-ji-mpls-tp-sign-label-00).

@@ -1,0 +1,1 @@
+//! Protection State Coordination messages (RFC 6378).
