@@ -1,18 +1,24 @@
 //! Requests and replies of the control socket.
 //!
 //! A client sends one [`Request`] as a line of JSON. The daemon answers with a line for each
-//! [`Reply`], of which only the last is not an item.
+//! [`Reply`], of which only the last is not an item. A client that shuts down its sending side
+//! asks a ping or any other running command to stop; the replies still come to their end.
 #![forbid(unsafe_code)]
 
 pub mod numbering;
 pub mod ping;
 pub mod protection;
+pub mod show;
+pub mod text;
 
 use serde::{Deserialize, Serialize};
+
+pub const DEFAULT_SOCKET: &str = "/run/lsrd/lsrd.sock";
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(tag = "command", rename_all = "snake_case")]
 pub enum Request {
+    Show(show::Show),
     Ping(ping::Ping),
     Traceroute(ping::Traceroute),
     Number(numbering::Number),
