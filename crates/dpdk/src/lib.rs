@@ -1,1 +1,32 @@
 //! Owning, safe types over DPDK.
+//!
+//! [`Eal::start`] comes first. It makes [`Pool`]s and opens [`Device`]s, which are configured into
+//! a [`Port`] with its [`RxQueue`]s and [`TxQueue`]s. A thread needs a [`Poller`] to use a queue.
+#![allow(unsafe_code)]
+
+mod device;
+mod driver;
+mod eal;
+mod error;
+mod interrupts;
+mod kernel;
+mod log;
+mod mbuf;
+mod poller;
+mod pool;
+mod port;
+mod queue;
+
+pub use device::{Device, PortSettings};
+pub use driver::Driver;
+pub use eal::Eal;
+pub use error::Error;
+pub use kernel::{KernelInterface, raise_priority, release_free_memory, sharpen_timers};
+pub use mbuf::{Burst, Mbuf, free_all};
+pub use poller::Poller;
+pub use pool::Pool;
+pub use port::{Losses, Port};
+pub use queue::{RxQueue, TxQueue};
+
+/// The most ports that this build of DPDK can have.
+pub const MAX_PORTS: usize = dpdk_sys::RTE_MAX_ETHPORTS as usize;

@@ -1,0 +1,141 @@
+//! A port's receive and transmit queues. Each has one owner, as DPDK demands.
+
+use std::ptr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use dpdk_sys as sys;
+
+use crate::{Burst, Mbuf, Poller};
+
+const STRIPPED: u64 = sys::SHIM_RX_VLAN_STRIPPED | sys::SHIM_RX_QINQ_STRIPPED;
+const ADDRESSES_LEN: usize = 12;
+const C_TAG: u16 = 0x8100;
+const S_TAG: u16 = 0x88a8;
+
+/// Whether a port's queues may be used. Shut, it lets no new burst into the driver.
+#[derive(Debug, Default)]
+#[repr(align(128))]
+pub(crate) struct Gate(AtomicBool);
+
+impl Gate {
+    #[inline]
+    pub(crate) fn is_open(&self) -> bool {
+        self.0.load(Ordering::Acquire)
+    }
+
+    pub(crate) fn set(&self, open: bool) {
+        self.0.store(open, Ordering::Release);
+    }
+}
+
+#[derive(Debug)]
+pub struct RxQueue {
+    pub(crate) port: u16,
+    pub(crate) queue: u16,
+    pub(crate) gate: Arc<Gate>,
+    /// A longer frame did not fit its buffer, or may have been cut short by the driver.
+    pub(crate) longest: u16,
+}
+
+impl RxQueue {
+    /// Adds what has arrived to `burst`, each frame whole and as it was on the wire. Returns how
+    /// many others were dropped for being too long.
+    ///
+    /// Leave room for a multiple of 32 frames: vector drivers round the room down to as much.
+    #[inline]
+    #[must_use]
+    pub fn receive<const N: usize>(&mut self, _: &Poller, burst: &mut Burst<N>) -> usize {
+        if !self.gate.is_open() {
+            return 0;
+        }
+        let before = burst.len();
+        let room = burst.remaining_capacity().min(u16::MAX.into()) as u16;
+        // SAFETY: the queue is ours, and the port does not stop until this poller is between
+        // bursts. The driver gives up at most `room` mbufs; those that are not what `Mbuf`
+        // promises are removed below, before anything reads their frames.
+        unsafe {
+            let free = burst.as_mut_ptr().add(before).cast();
+            let count = sys::shim_rx_burst(self.port, self.queue, free, room);
+            burst.set_len(before + usize::from(count));
+        }
+
+        let (mut flags, mut segments, mut slack) = (0, 0, 0);
+        for header in burst[before..].iter().map(Mbuf::header) {
+            flags |= header.ol_flags;
+            segments |= header.nb_segs;
+            slack |= i32::from(self.longest) - i32::from(header.data_len);
+        }
+        if flags & STRIPPED == 0 && segments <= 1 && slack >= 0 {
+            return 0;
+        }
+        self.repair(burst, before)
+    }
+
+    #[cold]
+    fn repair<const N: usize>(&self, burst: &mut Burst<N>, from: usize) -> usize {
+        let received = burst.len();
+        let mut position = 0;
+        burst.retain(|frame| {
+            position += 1;
+            position <= from || (self.is_whole(frame) && restore_tags(frame))
+        });
+        received - burst.len()
+    }
+
+    /// Buffers hold the largest MTU, so a frame in several is too long for every interface.
+    fn is_whole(&self, frame: &Mbuf) -> bool {
+        frame.header().nb_segs == 1 && frame.header().data_len <= self.longest
+    }
+}
+
+/// Puts back the VLAN tags that the driver took out.
+fn restore_tags(frame: &mut Mbuf) -> bool {
+    let header = frame.header_mut();
+    let (flags, inner, outer) = (header.ol_flags, header.vlan_tci, header.vlan_tci_outer);
+    header.ol_flags = flags & !STRIPPED;
+    (flags & sys::SHIM_RX_VLAN_STRIPPED == 0 || insert_tag(frame, C_TAG, inner))
+        && (flags & sys::SHIM_RX_QINQ_STRIPPED == 0 || insert_tag(frame, S_TAG, outer))
+}
+
+fn insert_tag(frame: &mut Mbuf, tpid: u16, tci: u16) -> bool {
+    let tag = (u32::from(tpid) << 16 | u32::from(tci)).to_be_bytes();
+    if frame.len() < ADDRESSES_LEN || !frame.prepend(tag.len()) {
+        return false;
+    }
+    let head = &mut frame.data_mut()[..ADDRESSES_LEN + tag.len()];
+    head.copy_within(tag.len().., 0);
+    head[ADDRESSES_LEN..].copy_from_slice(&tag);
+    true
+}
+
+#[derive(Debug)]
+pub struct TxQueue {
+    pub(crate) port: u16,
+    pub(crate) queue: u16,
+    pub(crate) gate: Arc<Gate>,
+}
+
+impl TxQueue {
+    /// Sends frames from the front of `burst`, and returns how many. Those that the device has
+    /// no room for stay, in order.
+    #[inline]
+    pub fn send<const N: usize>(&mut self, _: &Poller, burst: &mut Burst<N>) -> usize {
+        if burst.is_empty() || !self.gate.is_open() {
+            return 0;
+        }
+        let offered = burst.len();
+        let frames = burst.as_mut_ptr();
+        let count = offered.min(u16::MAX.into()) as u16;
+        // SAFETY: the queue is ours, and the port does not stop until this poller is between
+        // bursts. The driver now owns the first `sent` mbufs, so the burst forgets them.
+        unsafe {
+            let sent = usize::from(sys::shim_tx_burst(self.port, self.queue, frames.cast(), count));
+            if sent < offered {
+                ptr::copy(frames.add(sent), frames, offered - sent);
+            }
+            burst.set_len(offered - sent);
+            sent
+        }
+    }
+}

@@ -1,0 +1,108 @@
+#define _GNU_SOURCE
+#include "shim.h"
+
+#include <dlfcn.h>
+#include <stdio.h>
+
+#include <rte_interrupts.h>
+
+#define SAME_PLACE(field)                                                                     \
+	_Static_assert(offsetof(struct shim_mbuf, field) == offsetof(struct rte_mbuf, field) && \
+			       sizeof(((struct shim_mbuf *)0)->field) ==                      \
+				       sizeof(((struct rte_mbuf *)0)->field),                 \
+		       "this DPDK has moved rte_mbuf." #field)
+SAME_PLACE(buf_addr);
+SAME_PLACE(data_off);
+SAME_PLACE(nb_segs);
+SAME_PLACE(ol_flags);
+SAME_PLACE(pkt_len);
+SAME_PLACE(data_len);
+SAME_PLACE(vlan_tci);
+SAME_PLACE(vlan_tci_outer);
+SAME_PLACE(buf_len);
+SAME_PLACE(pool);
+
+uint16_t shim_rx_burst(uint16_t port, uint16_t queue, struct shim_mbuf **burst, uint16_t room)
+{
+	return rte_eth_rx_burst(port, queue, (struct rte_mbuf **)burst, room);
+}
+
+uint16_t shim_tx_burst(uint16_t port, uint16_t queue, struct shim_mbuf **burst, uint16_t count)
+{
+	return rte_eth_tx_burst(port, queue, (struct rte_mbuf **)burst, count);
+}
+
+struct shim_mbuf *shim_mbuf_alloc(struct rte_mempool *pool)
+{
+	return (struct shim_mbuf *)rte_pktmbuf_alloc(pool);
+}
+
+void shim_mbuf_free(struct shim_mbuf *mbuf)
+{
+	rte_pktmbuf_free((struct rte_mbuf *)mbuf);
+}
+
+int shim_errno(void)
+{
+	return rte_errno;
+}
+
+bool shim_link_is_up(uint16_t port)
+{
+	struct rte_eth_link link;
+	int status = rte_eth_link_get_nowait(port, &link);
+
+	/* A driver that cannot tell must not keep its port down for ever. */
+	return status == -ENOTSUP || (status == 0 && link.link_status == RTE_ETH_LINK_UP);
+}
+
+uint16_t shim_find_port(const char *device)
+{
+	struct rte_dev_iterator iterator;
+	uint16_t port;
+
+	if (rte_eth_iterator_init(&iterator, device) != 0)
+		return RTE_MAX_ETHPORTS;
+	port = rte_eth_iterator_next(&iterator);
+	if (port != RTE_MAX_ETHPORTS)
+		rte_eth_iterator_cleanup(&iterator);
+	return port;
+}
+
+static void (*log_writer)(int level, const char *text, size_t length);
+
+static ssize_t write_log(void *cookie __rte_unused, const char *text, size_t length)
+{
+	log_writer(rte_log_cur_msg_loglevel(), text, length);
+	return length;
+}
+
+int shim_divert_log(void (*write)(int level, const char *text, size_t length))
+{
+	FILE *stream = fopencookie(NULL, "w", (cookie_io_functions_t){ .write = write_log });
+
+	log_writer = write;
+	return stream ? rte_openlog_stream(stream) : -1;
+}
+
+static void (*teardown_wait)(void);
+
+void shim_on_teardown(void (*wait)(void))
+{
+	teardown_wait = wait;
+}
+
+/* Stands in front of DPDK's function of this name.
+ *
+ * When its peer goes away, net_memif marks the port as disconnected, calls this, and unmaps
+ * the rings, all on DPDK's interrupt thread and with no regard for a burst in progress. This
+ * is the one place between the mark and the unmapping where those bursts can be waited for. */
+int rte_intr_callback_unregister(const struct rte_intr_handle *handle, rte_intr_callback_fn callback,
+				 void *argument)
+{
+	__typeof__(rte_intr_callback_unregister) *unregister = dlsym(RTLD_NEXT, __func__);
+
+	if (teardown_wait)
+		teardown_wait();
+	return unregister(handle, callback, argument);
+}
