@@ -10,6 +10,8 @@ pub enum Signal {
     Link { interface: Name, up: bool },
     /// The BFD session of an LSP, a pseudowire or an interface came Up, or left Up.
     Continuity { path: Name, up: bool },
+    /// [`crate::health::Health`] has a new verdict on a path, or a tunnel has switched.
+    Health { path: Name },
     /// BFD wants one echo request with its discriminator sent on `path` (RFC 5884 section 6).
     BootstrapWanted { path: Name, discriminator: u32, return_path: BfdReturnPath },
     /// An echo request with a discriminator passed FEC validation at the end of `path`.
