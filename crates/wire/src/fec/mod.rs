@@ -1,11 +1,19 @@
 //! Forwarding Equivalence Classes, as LSP Ping names them (RFC 8029 section 3.2).
 
+mod codec;
+mod display;
+#[cfg(test)]
+mod tests;
+mod tunnel;
+
 use std::net::IpAddr;
 
 use ipnet::IpNet;
 
+pub(crate) use self::codec::{AddressFamily, put_address, put_node, read_node};
+pub use self::tunnel::{TunnelFec, TunnelLsp};
 use crate::Label;
-use crate::id::{Agi, Aii, LspId};
+use crate::id::{Agi, Aii, GlobalId, GlobalNodeId, LspId, TunnelId, TunnelMepId};
 
 /// A FEC. The version of its addresses chooses between the IPv4 and the IPv6 sub-TLV.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -46,6 +54,66 @@ pub enum Fec {
     StaticLsp(LspId),
     /// Sub-TLV 23 (RFC 6426). The source is the end that sends on the pseudowire.
     StaticPw { service_id: Agi, source: Aii, destination: Aii },
+}
+
+impl Fec {
+    /// Stands for a FEC that is hidden or was never configured (RFC 8029 section 4.5.1).
+    pub const HIDDEN: Self = Self::Nil(Label::IPV4_EXPLICIT_NULL);
+
+    pub fn is_nil(&self) -> bool {
+        matches!(self, Self::Nil(_))
+    }
+
+    /// Whether both name the same path, allowing for what either leaves out: a Global_ID of 0
+    /// (RFC 6426 section 2.3), or the sender of the deprecated FEC 128.
+    pub fn matches(&self, other: &Self) -> bool {
+        let same_end = |a: TunnelMepId, b: TunnelMepId| {
+            same_node(a.node, b.node) && a.tunnel_num == b.tunnel_num
+        };
+        let same_aii = |a: &Aii, b: &Aii| same_node(a.node, b.node) && a.ac_id == b.ac_id;
+        match (self, other) {
+            (Self::StaticLsp(a), Self::StaticLsp(b)) => {
+                a.lsp_num == b.lsp_num
+                    && same_end(a.tunnel.source, b.tunnel.source)
+                    && same_end(a.tunnel.destination, b.tunnel.destination)
+            }
+            (
+                Self::StaticPw { service_id, source, destination },
+                Self::StaticPw { service_id: id, source: from, destination: to },
+            ) => service_id == id && same_aii(source, from) && same_aii(destination, to),
+            (
+                Self::Pw128 { sender, remote, pw_id, pw_type },
+                Self::Pw128 { sender: from, remote: to, pw_id: id, pw_type: kind },
+            ) => {
+                (remote, pw_id, pw_type) == (to, id, kind)
+                    && sender.zip(*from).is_none_or(|(a, b)| a == b)
+            }
+            _ => self == other,
+        }
+    }
+
+    /// The other direction of a co-routed static LSP or of a pseudowire.
+    pub fn reversed(&self) -> Option<Self> {
+        match *self {
+            Self::StaticLsp(LspId { tunnel: TunnelId { source, destination }, lsp_num }) => {
+                let tunnel = TunnelId { source: destination, destination: source };
+                Some(Self::StaticLsp(LspId { tunnel, lsp_num }))
+            }
+            Self::StaticPw { service_id, source, destination } => {
+                Some(Self::StaticPw { service_id, source: destination, destination: source })
+            }
+            Self::Pw128 { sender: Some(sender), remote, pw_id, pw_type } => {
+                Some(Self::Pw128 { sender: Some(remote), remote: sender, pw_id, pw_type })
+            }
+            _ => None,
+        }
+    }
+}
+
+/// Whether two identifiers can be the same node. A Global_ID of 0 says nothing.
+pub fn same_node(a: GlobalNodeId, b: GlobalNodeId) -> bool {
+    let ids = [a.global_id, b.global_id];
+    a.node_id == b.node_id && (ids[0] == ids[1] || ids.contains(&GlobalId(0)))
 }
 
 /// The Generalized PWid FEC (RFC 8029 section 3.2.11).
