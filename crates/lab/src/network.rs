@@ -18,6 +18,7 @@ pub struct Lab {
     directory: Arc<TempDir>,
     /// The DPDK device string of each `node:interface`.
     devices: Arc<Mutex<HashMap<String, String>>>,
+    uses_af_packet: bool,
 }
 
 impl Default for Lab {
@@ -32,7 +33,13 @@ impl Lab {
         // Otherwise the kernel would send neighbour discovery of its own on every cable.
         namespace.sysctl("ipv6/conf/default/disable_ipv6", "1");
         let directory = Arc::new(TempDir::with_prefix("lab-").unwrap());
-        Self { namespace, directory, devices: Arc::default() }
+        Self { namespace, directory, devices: Arc::default(), uses_af_packet: false }
+    }
+
+    /// A lab in which net_af_packet on a veth pair stands in for each tap. Unlike net_tap, it
+    /// carries jumbo frames.
+    pub fn on_af_packet() -> Self {
+        Self { uses_af_packet: true, ..Self::new() }
     }
 
     /// Where the nodes and their taps live.
@@ -94,10 +101,17 @@ impl Lab {
     /// The tap is persistent, so its wiring outlasts a restart of the daemon. Its queue is long,
     /// so a daemon that waits for a CPU loses nothing.
     pub fn tap(&self, end: &str) -> String {
-        let tap = format!("tap{}", self.plug(end, |n| format!("net_tap{n},iface=tap{n}")));
+        let n = self.plug(end, |n| match self.uses_af_packet {
+            true => format!("net_af_packet{n},iface=port{n}"),
+            false => format!("net_tap{n},iface=tap{n}"),
+        });
+        let tap = format!("tap{n}");
+        let create = match self.uses_af_packet {
+            true => format!("ip link add port{n} mtu {CABLE_MTU} up type veth peer name {tap}"),
+            false => format!("ip tuntap add {tap} mode tap multi_queue"),
+        };
         self.namespace.run(&format!(
-            "ip tuntap add {tap} mode tap multi_queue
-             ip link set {tap} alias '{end}' mtu {CABLE_MTU} txqueuelen 20000 up"
+            "{create}; ip link set {tap} alias '{end}' mtu {CABLE_MTU} txqueuelen 20000 up"
         ));
         tap
     }
