@@ -1,0 +1,1 @@
+"""The throughput rig. Run it with benches/run."""

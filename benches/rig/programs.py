@@ -1,0 +1,78 @@
+"""The programs under test. Each function returns once its program is ready to forward."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from .frames import NEXT_HOP, port_mac
+from .scenarios import Scenario
+from .trial import Trial
+
+OVS_VSWITCHD = "/usr/lib/openvswitch-switch-dpdk/ovs-vswitchd-dpdk"
+
+
+def worker_cpus(scenario: Scenario) -> list[int]:
+    """The last CPUs, one for each lane."""
+    return sorted(os.sched_getaffinity(0))[-scenario.lanes :]
+
+
+def eal_arguments(scenario: Scenario) -> list[str]:
+    """Naming the devices at the start numbers the ports in order, as the wire needs."""
+    return ["--in-memory", "--no-pci", *(f"--vdev=net_null{n}" for n in range(scenario.ports))]
+
+
+def unswitched(scenario: Scenario) -> Scenario:
+    """The same traffic, for a program that passes each frame on as it came."""
+    return replace(
+        scenario, leaves=lambda key, _port: scenario.arrives(key), expire_every=0, copies=1
+    )
+
+
+def floor(trial: Trial) -> None:
+    """testpmd passes frames on without reading them, so no router can be faster."""
+    cpus = [min(os.sched_getaffinity(0)), *worker_cpus(trial.scenario)]
+    lcores = ",".join(f"{lcore}@{cpu}" for lcore, cpu in enumerate(cpus))
+    eal = [f"--lcores={lcores}", *eal_arguments(trial.scenario)]
+    options = ["--forward-mode=io", "--total-num-mbufs=16384", "--no-flush-rx", "--burst=64"]
+    options += [f"--nb-cores={trial.scenario.lanes}", "--stats-period=100"]
+    trial.start("stdbuf", "-oL", "dpdk-testpmd", *eal, "--", *options)
+    trial.wait(lambda: "Port statistics" in trial.log())
+
+
+def lsrd(trial: Trial, binaries: Path) -> None:
+    scenario, config, socket = trial.scenario, trial.folder / "rig.toml", trial.folder / "sock"
+    with open(config, "w") as file:
+        file.write('[node]\nname = "rig"\nnode_id = "192.0.2.1"\n')
+        file.write(f"[dpdk]\nworkers = {worker_cpus(scenario)}\nhugepages = true\n")
+        for port in range(scenario.ports):
+            mac = port_mac(0 if port in scenario.entrances else port)
+            file.write(f'[[interface]]\nname = "p{port}"\ndevice = "net_null{port}"\n')
+            file.write(f'mac = "{mac}"\npeer_mac = "{NEXT_HOP}"\n')
+        file.writelines(scenario.config())
+    trial.start(f"{binaries}/lsrd", "--config", str(config), "--socket", str(socket))
+    trial.wait(lambda: trial.succeeds(f"{binaries}/lsrctl", "--socket", str(socket), "status"))
+
+
+def ovs(trial: Trial) -> None:
+    scenario, flows = trial.scenario, trial.folder / "flows"
+    assert scenario.flows
+    flows.write_text("".join(scenario.flows()))
+    trial.succeeds("ovsdb-tool", "create")
+    trial.start("ovsdb-server", f"--remote=punix:{trial.folder}/db.sock", on_wire=False)
+    settings = [
+        "dpdk-init=true",
+        f'dpdk-extra="{" ".join(eal_arguments(scenario))}"',
+        f"pmd-cpu-mask={1 << worker_cpus(scenario)[0]:x}",
+        "smc-enable=true",
+        "flow-limit=2000000",
+    ]
+    configure = ["ovs-vsctl", "--no-wait", "init", "--", "set", "Open_vSwitch", "."]
+    trial.wait(lambda: trial.succeeds(*configure, *(f"other_config:{s}" for s in settings)))
+    trial.start(OVS_VSWITCHD)
+    bridge = "add-br br -- set Bridge br datapath_type=netdev fail_mode=secure" + "".join(
+        f" -- add-port br p{port} -- set Interface p{port} type=dpdk"
+        f" ofport_request={port + 1} options:dpdk-devargs=net_null{port}"
+        for port in range(scenario.ports)
+    )
+    trial.succeeds("ovs-vsctl", "--timeout=30", *bridge.split())
+    trial.wait(lambda: trial.succeeds("ovs-ofctl", "add-flows", "br", str(flows)))
