@@ -7,6 +7,7 @@ pub mod bfd;
 pub mod echo;
 pub mod ethernet;
 pub mod fec;
+pub mod fragment;
 pub mod icmp;
 pub mod id;
 pub mod ip;
