@@ -1,49 +1,220 @@
 //! Path numbering with the sign label (draft-ji-mpls-tp-sign-label-00).
 
-use config::Change;
-use wire::Time;
+mod log;
+mod mep;
+mod mip;
+mod pacer;
+mod path;
+mod peer;
+mod probe;
+mod report;
+mod section;
+mod source;
+mod ttl_lfib;
 
+use config::{Change, Config, InLabel, Item, Name, Outgoing, Owner};
+use wire::numbering::{Kind, Message, Request};
+use wire::{Lse, Time};
+
+use self::log::Log;
+use self::mep::Meps;
+use self::pacer::Pacer;
+use self::path::Path;
+pub use self::probe::ProbeOptions;
+use self::probe::Probes;
+pub use self::report::{Break, Failure, HopResult, Parting, Refusal, Report, State, Status};
+use self::ttl_lfib::TtlLfib;
+pub use self::ttl_lfib::{Direction, Entry, WayBack};
 use crate::discard::discards;
 use crate::engine::Protocol;
-use crate::{Context, Discard, Packet, Signal};
+use crate::{Context, Discard, ExchangeId, Packet, Signal};
 
 discards! {
-    UNSUPPORTED = "numbering_unsupported", "this protocol is not built yet";
+    DISABLED = "numbering_disabled", "a sign label while path numbering is off";
+    MALFORMED = "numbering_malformed", "a numbering message that is cut short or impossible";
+    NO_PATH = "numbering_no_path", "a numbering message on a label without an LFIB entry";
+    UNFIT = "numbering_unfit_path", "numbering on a one-way or multipoint path, or one with PHP";
+    NOT_CO_ROUTED = "numbering_not_co_routed", "numbering on a path whose directions part here";
+    MTU_EXCEEDED = "numbering_mtu_exceeded", "a numbering request that would outgrow the MTU";
+    TOO_LONG = "numbering_too_many_mips", "a numbering request whose sign label's TTL ran out";
+    NO_MATCH = "numbering_no_match", "a confirmation request that matches no numbering request";
+    CONFLICT = "numbering_conflict", "a confirmation request that contradicts the TTL LFIB";
+    NO_WAY_BACK = "numbering_no_way_back", "a probe for a MIP that has no TTL LFIB entry";
+    UNEXPECTED = "numbering_unexpected", "a numbering answer that is late, repeated or misdirected";
 }
 
-#[derive(Clone, Debug)]
-pub enum Report {}
-
 #[derive(Debug, Default)]
-pub struct Numbering {}
+pub struct Numbering {
+    ttl_lfib: TtlLfib,
+    meps: Meps,
+    probes: Probes,
+    pacer: Pacer,
+    /// For the alarms of MIPs.
+    log: Log,
+}
 
 impl Numbering {
-    pub(crate) fn receive(
-        &mut self,
-        _cx: &mut Context,
-        _packet: &Packet,
-        _message: &[u8],
-    ) -> Result<(), Discard> {
-        Err(UNSUPPORTED)
+    /// Where a reply goes to a packet that expired on the transit label `incoming`.
+    pub fn way_back<'a>(&self, config: &'a Config, incoming: &InLabel) -> Option<WayBack<'a>> {
+        self.ttl_lfib.way_back(config, incoming)
     }
 
+    /// The TTL LFIB entry whose forward ingress label is `incoming`.
+    pub fn entry<'a>(&'a self, config: &'a Config, incoming: &'a InLabel) -> Option<Entry<'a>> {
+        self.ttl_lfib.entry(config, incoming)
+    }
+
+    /// `None` for an LSP or pseudowire that neither end has tried to number.
+    pub fn status(&self, path: &Name) -> Option<&Status> {
+        self.meps.status(path)
+    }
+
+    /// Numbers an LSP, a pseudowire or a tunnel's active LSP now.
+    pub fn number(
+        &mut self,
+        cx: &mut Context,
+        exchange: ExchangeId,
+        name: &Name,
+    ) -> Result<(), Refusal> {
+        let path = Path::for_operator(cx, name)?;
+        self.meps.number(cx, exchange, path);
+        Ok(())
+    }
+
+    pub fn probe(
+        &mut self,
+        cx: &mut Context,
+        exchange: ExchangeId,
+        name: &Name,
+        options: ProbeOptions,
+    ) -> Result<(), Refusal> {
+        let path = Path::for_operator(cx, name)?;
+        let status = self.status(path.name);
+        let unknown = || Refusal::NotNumbered(status.and_then(|status| status.failure.clone()));
+        let mips = status.and_then(|status| status.mips).ok_or_else(unknown)?;
+        self.probes.start(cx, exchange, path.name, mips, options)
+    }
+
+    /// Ends an operator's exchange early. A probe still reports what it has found.
+    pub fn cancel(&mut self, cx: &mut Context, exchange: ExchangeId) {
+        self.meps.cancel(cx, exchange);
+        self.probes.cancel(cx, exchange);
+    }
+
+    /// A packet with the sign label on top, once the labels of server LSPs are popped.
     pub(crate) fn receive_request(
         &mut self,
-        _cx: &mut Context,
-        _packet: &Packet,
+        cx: &mut Context,
+        packet: &Packet,
     ) -> Result<(), Discard> {
-        Err(UNSUPPORTED)
+        if !cx.config.numbering.enabled {
+            return Err(DISABLED);
+        }
+        let above = packet.punted.popped;
+        let bytes = packet.punted.bytes.get(above * Lse::LEN..).ok_or(MALFORMED)?;
+        let request = Request::parse(bytes).or(Err(MALFORMED))?;
+        if request.channel != cx.config.numbering.channel {
+            return Err(MALFORMED);
+        }
+        let section = section::arrival(cx.config, packet, above);
+        match packet.hops.get(above + 1).and_then(|hop| hop.owner).ok_or(NO_PATH)? {
+            Owner::Transit(transit) => self.record_and_forward(cx, transit, section, &request),
+            owner => {
+                self.meps.receive_request(cx, Path::of(owner).ok_or(UNFIT)?, &section, &request)
+            }
+        }
+    }
+
+    /// A message on the numbering channel.
+    pub(crate) fn receive(
+        &mut self,
+        cx: &mut Context,
+        packet: &Packet,
+        message: &[u8],
+    ) -> Result<(), Discard> {
+        let message = Message::parse(message).or(Err(MALFORMED))?;
+        let hop = packet.path().ok_or(NO_PATH)?;
+        let path = match hop.owner.ok_or(NO_PATH)? {
+            Owner::Transit(transit) => {
+                let section = section::arrival(cx.config, packet, hop.index);
+                return self.receive_at_mip(cx, transit, section, hop.lse, &message);
+            }
+            owner => Path::of(owner).ok_or(UNFIT)?,
+        };
+        // An answer's TTL is chosen to run out here, so one with TTL to spare names a wrong hop.
+        let expired = hop.lse.ttl() == 1;
+        match message.kind {
+            Kind::Confirmation if expired => self.meps.receive_confirmation(cx, path, &message),
+            Kind::Reply => self.meps.receive_reply(cx, path, expired, &message),
+            Kind::MipAddressing if !message.success => {
+                probe::answer_at_mep(cx, path, hop.lse, &message)
+            }
+            Kind::MipAddressing if expired => {
+                self.probes.receive(cx, path.name, packet.punted.at, &message)
+            }
+            _ => Err(UNEXPECTED),
+        }
+    }
+
+    fn settings_changed(&mut self, cx: &mut Context) {
+        if !cx.config.numbering.enabled {
+            self.ttl_lfib = TtlLfib::default();
+        }
+        for name in cx.config.lsps.keys().chain(cx.config.pseudowires.keys()) {
+            self.path_changed(cx, name);
+        }
+    }
+
+    fn path_changed(&mut self, cx: &mut Context, name: &Name) {
+        if self.meps.changed(cx, name) {
+            self.probes.stop_locating(name);
+        }
     }
 }
 
 impl Protocol for Numbering {
-    fn changed(&mut self, _: &mut Context, _: &Change) {}
+    fn changed(&mut self, cx: &mut Context, change: &Change) {
+        match &change.item {
+            Item::Settings("numbering") => self.settings_changed(cx),
+            Item::Transit(incoming) => self.ttl_lfib.remove(incoming),
+            Item::Lsp(name) | Item::Pseudowire(name) => self.path_changed(cx, name),
+            _ => {}
+        }
+    }
 
-    fn signal(&mut self, _: &mut Context, _: &Signal) {}
+    fn signal(&mut self, cx: &mut Context, signal: &Signal) {
+        match signal {
+            Signal::Link { interface, up: true } => self.meps.came_up(cx, interface),
+            Signal::Continuity { path, up: true } => {
+                self.probes.stop_locating(path);
+                self.meps.came_up(cx, path);
+            }
+            // Section 6.
+            Signal::Continuity { path, up: false } => {
+                if let Some(mips) = self.status(path).and_then(|status| status.mips) {
+                    self.probes.locate(cx, path, mips);
+                }
+            }
+            _ => {}
+        }
+    }
 
-    fn tick(&mut self, _: &mut Context) {}
+    fn tick(&mut self, cx: &mut Context) {
+        // Probes go first: somebody is waiting for them, and their timing matters.
+        while self.pacer.is_ready(cx.now) {
+            let sent = self.probes.serve(cx, &mut self.meps).or_else(|| self.meps.serve(cx));
+            let Some(messages) = sent else { break };
+            self.pacer.spend(cx.now, messages);
+        }
+    }
 
     fn next_deadline(&self) -> Option<Time> {
-        None
+        let due = self.probes.next_deadline().into_iter().chain(self.meps.next_deadline()).min()?;
+        Some(due.max(self.pacer.ready_at()))
     }
+}
+
+/// Sends `message` so that it expires `ttl` hops away.
+fn send(cx: &mut Context, out: &Outgoing, ttl: u8, message: &Message) {
+    cx.send_gach(out, message.tc, ttl, cx.config.numbering.channel, &message.emit());
 }

@@ -1,0 +1,56 @@
+//! Sections as numbering compares and measures them.
+
+use config::{Assignment, Config, Name, Outgoing, Via};
+use wire::{Label, Lse};
+
+use crate::{Context, Packet};
+
+/// The way to one neighbour, the same for sending and receiving. A tunnel's LSPs are one section.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Section(Name);
+
+pub(super) fn of(config: &Config, via: &Via) -> Section {
+    let lsp = match via {
+        Via::Interface(_) => None,
+        Via::Lsp(name) => config.lsps.get(name),
+        Via::Tunnel(name) => {
+            config.tunnels.get(name).and_then(|tunnel| config.lsps.get(tunnel.working.as_ref()?))
+        }
+    };
+    let Some(lsp) = lsp else { return Section(via.name().clone()) };
+    match (&lsp.incoming, &lsp.outs[..]) {
+        // After PHP, what arrives shows only the section beneath.
+        (Some(incoming), [out]) if incoming.key.label == Label::IMPLICIT_NULL => {
+            of(config, &out.via)
+        }
+        _ => Section(lsp.tunnel.as_ref().unwrap_or(&lsp.name).clone()),
+    }
+}
+
+/// The section on which the label at `index` arrived.
+pub(super) fn arrival(config: &Config, packet: &Packet, index: usize) -> Section {
+    of(config, &packet.section_of(index))
+}
+
+/// `out`, then the way out of each server LSP beneath it, down to one on an interface.
+pub(super) fn layers<'a>(cx: &Context<'a>, out: &'a Outgoing) -> Vec<&'a Outgoing> {
+    let beneath = |out: &&'a Outgoing| {
+        let lsp = match &out.via {
+            Via::Interface(_) => return None,
+            Via::Lsp(name) => name,
+            Via::Tunnel(name) => cx.health.active_lsp(cx.config, name)?,
+        };
+        cx.config.lsps.get(lsp)?.outs.first()
+    };
+    std::iter::successors(Some(out), beneath).collect()
+}
+
+/// The most bytes that `out` can carry, its own label included.
+pub(super) fn room<'a>(cx: &Context<'a>, out: &'a Outgoing) -> Option<usize> {
+    let layers = layers(cx, out);
+    let lowest = layers.last()?;
+    let servers = layers[1..].iter().filter(|server| !server.pops()).count();
+    let context = matches!(lowest.assignment, Assignment::Upstream { context_label: Some(_) });
+    let mtu = usize::from(cx.config.interfaces.get(lowest.via.name())?.mtu);
+    Some(mtu.saturating_sub((servers + usize::from(context)) * Lse::LEN))
+}
