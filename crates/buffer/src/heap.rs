@@ -1,0 +1,60 @@
+//! A buffer on the heap.
+
+use crate::{Buffer, HEADROOM};
+
+/// Room after a frame, so that the shortest can be padded.
+const TAILROOM: usize = 64;
+
+/// Fills the room around a frame. Not zero, so that a test sees what the pipeline fails to write.
+const STALE: u8 = 0xa5;
+
+#[derive(Clone, Debug)]
+pub struct HeapBuffer {
+    memory: Box<[u8]>,
+    start: usize,
+    end: usize,
+}
+
+impl HeapBuffer {
+    /// A frame made of `parts`, one after the other.
+    pub fn from_parts(parts: &[&[u8]]) -> Self {
+        let end = HEADROOM + parts.iter().map(|part| part.len()).sum::<usize>();
+        let mut memory = Vec::with_capacity(end + TAILROOM);
+        memory.resize(HEADROOM, STALE);
+        parts.iter().for_each(|part| memory.extend_from_slice(part));
+        memory.resize(end + TAILROOM, STALE);
+        Self { memory: memory.into(), start: HEADROOM, end }
+    }
+
+    pub fn new(frame: &[u8]) -> Self {
+        Self::from_parts(&[frame])
+    }
+}
+
+impl Buffer for HeapBuffer {
+    #[inline]
+    fn bytes(&self) -> &[u8] {
+        &self.memory[self.start..self.end]
+    }
+
+    #[inline]
+    fn bytes_mut(&mut self) -> &mut [u8] {
+        &mut self.memory[self.start..self.end]
+    }
+
+    #[inline]
+    fn reframe(&mut self, front: isize, length: usize) -> bool {
+        let Some(start) = self.start.checked_add_signed(front) else {
+            return false;
+        };
+        let fits = start.saturating_add(length) <= self.memory.len();
+        if fits {
+            (self.start, self.end) = (start, start + length);
+        }
+        fits
+    }
+
+    fn duplicate(&self) -> Option<Self> {
+        Some(Self::new(self.bytes()))
+    }
+}

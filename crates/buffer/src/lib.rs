@@ -1,0 +1,30 @@
+//! The packet buffer that the pipeline is written against. DPDK's mbuf is one kind; the slow path,
+//! the simulated networks and the benchmarks use [`HeapBuffer`].
+#![forbid(unsafe_code)]
+
+mod heap;
+
+pub use heap::HeapBuffer;
+
+/// The most frames that are received, processed or sent in one go.
+pub const BURST: usize = 64;
+
+/// Room before a received frame: enough for the deepest nesting, a control word and two headers.
+pub const HEADROOM: usize = 128;
+
+pub type Burst<B> = arrayvec::ArrayVec<B, BURST>;
+
+/// One frame in contiguous memory, freed when it is dropped.
+pub trait Buffer: Sized {
+    fn bytes(&self) -> &[u8];
+
+    fn bytes_mut(&mut self) -> &mut [u8];
+
+    /// Moves the start of the frame by `front` bytes (into the headroom if negative) and sets its
+    /// length. Bytes that this uncovers hold anything. Without room it changes nothing and is false.
+    #[must_use]
+    fn reframe(&mut self, front: isize, length: usize) -> bool;
+
+    /// A copy from the same pool, with full headroom. `None` if the pool is empty.
+    fn duplicate(&self) -> Option<Self>;
+}
