@@ -1,6 +1,7 @@
 //! The slow path's protocols as state machines: packets and the time in, packets and events out.
 #![forbid(unsafe_code)]
 
+mod announcer;
 pub mod bfd;
 mod context;
 mod discard;

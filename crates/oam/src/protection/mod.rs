@@ -1,38 +1,151 @@
 //! 1:1 linear protection with PSC (RFC 6378, 7324).
 
-use config::Change;
-use wire::Time;
+mod domain;
+mod group;
+mod input;
+mod machine;
 
+use config::{Change, ChangeKind, Item, Name, Role};
+use hashbrown::HashMap;
+use wire::Time;
+use wire::psc::Message;
+
+pub use self::domain::{Conditions, Domain};
+pub use self::group::Group;
+pub use self::machine::{Cause, Command, Machine, Origin, State};
+use crate::bfd::Path;
 use crate::discard::discards;
 use crate::engine::Protocol;
-use crate::{Context, Discard, Packet, Signal};
+use crate::{Context, Discard, Effect, Packet, Signal, Timers, health};
 
 discards! {
-    UNSUPPORTED = "protection_unsupported", "this protocol is not built yet";
+    MALFORMED = "psc_malformed", "a PSC message of another version or with inconsistent lengths";
+    UNKNOWN_REQUEST = "psc_unknown_request", "a PSC request or path without defined behaviour";
+    WRONG_PATH = "psc_wrong_path", "PSC on a path that is not a tunnel's protect LSP";
+    MISCONNECTED = "psc_misconnected", "PSC on a mis-connected LSP, which may be a stranger's";
 }
 
+/// Timers that one tick serves, so that packets get their turn.
+const TICK_BUDGET: usize = 64;
+
 #[derive(Debug, Default)]
-pub struct Protection {}
+pub struct Protection {
+    groups: HashMap<Name, Group>,
+    timers: Timers<Name>,
+}
+
+/// Why an operator's command was not carried out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refused {
+    Unprotected,
+    /// A higher request stands.
+    Outranked(State),
+}
 
 impl Protection {
+    pub fn group(&self, tunnel: &Name) -> Option<&Group> {
+        self.groups.get(tunnel)
+    }
+
+    pub fn command(
+        &mut self,
+        cx: &mut Context,
+        tunnel: &Name,
+        command: Command,
+    ) -> Result<(), Refused> {
+        let domain = &mut self.groups.get_mut(tunnel).ok_or(Refused::Unprotected)?.domain;
+        if !domain.command(command, cx.now) {
+            return Err(Refused::Outranked(domain.machine().state()));
+        }
+        cx.urgent = true;
+        self.advance(cx, tunnel);
+        Ok(())
+    }
+
     pub(crate) fn receive(
         &mut self,
-        _cx: &mut Context,
-        _packet: &Packet,
-        _message: &[u8],
+        cx: &mut Context,
+        packet: &Packet,
+        message: &[u8],
     ) -> Result<(), Discard> {
-        Err(UNSUPPORTED)
+        let message = Message::parse(message).or(Err(MALFORMED))?.ok_or(UNKNOWN_REQUEST)?;
+        let Some(Path::Lsp(lsp)) = Path::of_arrival(packet) else { return Err(WRONG_PATH) };
+        let tunnel = lsp.tunnel.as_ref().ok_or(WRONG_PATH)?;
+        let group = self.groups.get_mut(tunnel).filter(|group| group.protect == lsp.name);
+        let group = group.ok_or(WRONG_PATH)?;
+        if cx.health.is_misconnected(&lsp.name) {
+            return Err(MISCONNECTED);
+        }
+        group.received += 1;
+        group.domain.receive(message, cx.now);
+        self.advance(cx, tunnel);
+        Ok(())
+    }
+
+    fn advance(&mut self, cx: &mut Context, tunnel: &Name) {
+        if let Some(group) = self.groups.get_mut(tunnel) {
+            self.timers.set(tunnel.clone(), group.advance(cx));
+        }
+    }
+
+    /// Brings the group of `name` in line with the configuration. It keeps its state.
+    fn configure(&mut self, cx: &mut Context, name: &Name) {
+        let protected = cx.config.tunnels.get(name).and_then(|tunnel| {
+            Some((tunnel, (tunnel.working.as_ref()?, tunnel.protect.as_ref()?)))
+        });
+        let Some((tunnel, lsps)) = protected else {
+            self.groups.remove(name);
+            self.timers.cancel(name);
+            if cx.health.select(name, Role::Working) {
+                cx.effect(Effect::Select { tunnel: name.clone(), role: Role::Working });
+            }
+            return;
+        };
+        let group =
+            self.groups.entry(name.clone()).or_insert_with(|| Group::new(tunnel, lsps, cx.now));
+        (group.working, group.protect) = (lsps.0.clone(), lsps.1.clone());
+        group.domain.configure(tunnel.protection, cx.now);
+        cx.effect(Effect::Select { tunnel: name.clone(), role: cx.health.selected(name) });
     }
 }
 
 impl Protocol for Protection {
-    fn changed(&mut self, _: &mut Context, _: &Change) {}
+    fn changed(&mut self, cx: &mut Context, change: &Change) {
+        let (Item::Interface(name) | Item::Tunnel(name) | Item::Lsp(name) | Item::Pseudowire(name)) =
+            &change.item
+        else {
+            return;
+        };
+        cx.health.layers.update(cx.config, name);
+        if change.kind == ChangeKind::Modified {
+            health::repeat_block(cx, name);
+        }
+        if let Item::Tunnel(_) = change.item {
+            self.configure(cx, name);
+        }
+        // It may have moved to or from something that has failed.
+        if !matches!(change.item, Item::Pseudowire(_)) {
+            cx.signal(Signal::Health { path: name.clone() });
+        }
+    }
 
-    fn signal(&mut self, _: &mut Context, _: &Signal) {}
+    fn signal(&mut self, cx: &mut Context, signal: &Signal) {
+        if let Signal::Link { interface: server, .. } | Signal::Health { path: server } = signal {
+            for name in cx.health.layers.upward_from(server) {
+                health::share_fate(cx, &name);
+                self.advance(cx, &name);
+            }
+        }
+    }
 
-    fn tick(&mut self, _: &mut Context) {}
+    fn tick(&mut self, cx: &mut Context) {
+        for _ in 0..TICK_BUDGET {
+            let Some(tunnel) = self.timers.pop_due(cx.now) else { break };
+            self.advance(cx, &tunnel);
+        }
+    }
 
     fn next_deadline(&self) -> Option<Time> {
-        None
+        self.timers.next_deadline()
     }
 }

@@ -1,0 +1,191 @@
+//! One end of a protection domain: the PSC logic with its timers (RFC 6378 sections 3.5 and 4.1).
+
+#[cfg(test)]
+mod tests;
+
+use std::time::Duration;
+
+use config::Role;
+use wire::Time;
+use wire::psc::{Message, ProtectionType, Request};
+
+use super::input::SignalFail;
+use super::machine::{Command, Machine, Origin, State};
+
+const RAPID_MESSAGES: u8 = 3;
+const RAPID_INTERVAL: Duration = Duration::from_millis(3);
+const CONTINUAL_INTERVAL: Duration = Duration::from_secs(5);
+/// How far apart two BFD sessions that recover together may come Up, at their slow rate.
+const COMMON_RECOVERY: Duration = Duration::from_secs(2);
+/// How long the ends may differ in the path before that is more than messages under way.
+const MISALIGNMENT: Duration = Duration::from_secs(9);
+
+/// What is known of the two LSPs.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Conditions {
+    pub working_failed: bool,
+    pub protection_failed: bool,
+    /// The working LSP is known to work, and not just assumed to.
+    pub working_verified: bool,
+}
+
+#[derive(Debug)]
+pub struct Domain {
+    settings: config::Protection,
+    machine: Machine,
+    working: SignalFail,
+    protection: SignalFail,
+    /// The working LSP has been in service. Until then there is nothing to restore.
+    proven: bool,
+    /// Until then, the working LSP's recovery ends an outage of both LSPs.
+    common_recovery_until: Time,
+    restoring_since: Option<Time>,
+    misaligned_since: Option<Time>,
+    /// What the far end has been told, or is about to be.
+    announced: Message,
+    rapid_left: u8,
+    next_message: Time,
+}
+
+impl Domain {
+    pub fn new(settings: config::Protection, now: Time) -> Self {
+        let machine = Machine::new(settings.revertive);
+        Self {
+            settings,
+            announced: machine.message(),
+            machine,
+            working: SignalFail::Clear,
+            protection: SignalFail::Clear,
+            proven: false,
+            common_recovery_until: Time(0),
+            restoring_since: None,
+            misaligned_since: None,
+            rapid_left: RAPID_MESSAGES,
+            next_message: now,
+        }
+    }
+
+    pub fn machine(&self) -> &Machine {
+        &self.machine
+    }
+
+    /// What this end sends.
+    pub fn message(&self) -> Message {
+        let message = self.machine.message();
+        Message { on_protection: message.on_protection && !self.is_irreconcilable(), ..message }
+    }
+
+    pub fn selected(&self) -> Role {
+        if self.message().on_protection { Role::Protect } else { Role::Working }
+    }
+
+    /// When this end's Wait-to-Restore timer expires.
+    pub fn restores_at(&self) -> Option<Time> {
+        self.restoring_since.map(|since| since + self.settings.wait_to_restore)
+    }
+
+    /// How the far end's configuration differs from ours (RFC 7324 section 4).
+    pub fn mismatch(&self) -> Option<&'static str> {
+        let remote = self.machine.remote()?;
+        Some(match remote.protection_type {
+            ProtectionType::PERMANENT_BRIDGE => "the far end is 1+1 and has yet to change to 1:1",
+            _ if self.is_irreconcilable() => "the far end is not bidirectional: protection unused",
+            _ if remote.revertive == self.settings.revertive => return None,
+            _ if remote.revertive => "the far end is revertive, so this end reverts too",
+            _ => "the far end is not revertive",
+        })
+    }
+
+    /// We would have to yield to a protection type that we do not have.
+    fn is_irreconcilable(&self) -> bool {
+        let ours = ProtectionType::SELECTOR_BRIDGE;
+        self.machine.remote().is_some_and(|remote| remote.protection_type.0 < ours.0)
+    }
+
+    pub fn configure(&mut self, settings: config::Protection, now: Time) {
+        if std::mem::replace(&mut self.settings, settings).revertive != settings.revertive {
+            self.machine.set_revertive(settings.revertive);
+            self.repeat_rapidly(now);
+        }
+        self.settle(now);
+    }
+
+    /// Returns whether the command took effect.
+    pub fn command(&mut self, command: Command, now: Time) -> bool {
+        let accepted = self.machine.command(command);
+        self.settle(now);
+        accepted
+    }
+
+    pub fn receive(&mut self, message: Message, now: Time) {
+        let first = self.machine.remote().is_none();
+        self.machine.set_revertive(self.settings.revertive || message.revertive);
+        self.machine.receive(message);
+        let normal = message.request == Request::NO_REQUEST && !message.on_protection;
+        if !(normal && self.machine.message().on_protection) {
+            self.misaligned_since = None;
+        } else if now - *self.misaligned_since.get_or_insert(now) >= MISALIGNMENT {
+            self.machine.realign();
+        }
+        // A far end that started after us has missed what we said.
+        if first {
+            self.repeat_rapidly(now);
+        }
+        self.settle(now);
+    }
+
+    /// Takes the present conditions, and serves the timers.
+    pub fn advance(&mut self, conditions: Conditions, now: Time) {
+        let protection_was_failed = self.protection.is_raised();
+        self.working.update(conditions.working_failed, self.settings.hold_off, now);
+        self.protection.update(conditions.protection_failed, self.settings.hold_off, now);
+        if protection_was_failed && !self.protection.is_raised() {
+            self.repeat_rapidly(now);
+            if conditions.working_failed {
+                self.common_recovery_until = now + COMMON_RECOVERY;
+            }
+        }
+        self.machine.signal_fail(self.working.is_raised(), self.protection.is_raised());
+        self.settle(now);
+        self.proven |= conditions.working_verified && self.selected() == Role::Working;
+    }
+
+    /// Runs the Wait-to-Restore timer, and hurries a message that has changed.
+    fn settle(&mut self, now: Time) {
+        if !self.proven || now < self.common_recovery_until {
+            self.machine.skip_recovery();
+        }
+        if self.restores_at().is_some_and(|expiry| expiry <= now) {
+            self.machine.wait_to_restore_expired();
+        }
+        let restoring = self.machine.state() == State::WaitToRestore(Origin::Local);
+        self.restoring_since = restoring.then(|| self.restoring_since.unwrap_or(now));
+        // An R bit that only follows the far end's waits its turn, or two could chase each other.
+        let message = self.message();
+        if message != (Message { revertive: message.revertive, ..self.announced }) {
+            self.announced = message;
+            self.misaligned_since = None;
+            self.repeat_rapidly(now);
+        }
+    }
+
+    fn repeat_rapidly(&mut self, now: Time) {
+        (self.rapid_left, self.next_message) = (RAPID_MESSAGES, now);
+    }
+
+    /// The message that is due.
+    pub fn transmit(&mut self, now: Time) -> Option<Message> {
+        (self.next_message <= now).then(|| {
+            self.rapid_left = self.rapid_left.saturating_sub(1);
+            self.next_message =
+                now + if self.rapid_left > 0 { RAPID_INTERVAL } else { CONTINUAL_INTERVAL };
+            self.message()
+        })
+    }
+
+    /// When [`Self::advance`] or [`Self::transmit`] next has work.
+    pub fn next_deadline(&self) -> Time {
+        let timers = [self.working.deadline(), self.protection.deadline(), self.restores_at()];
+        timers.into_iter().flatten().fold(self.next_message, Time::min)
+    }
+}

@@ -1,0 +1,132 @@
+//! A protected tunnel: its domain joined to its LSPs, the selector and the operator.
+
+use std::time::Duration;
+
+use config::{Name, Role};
+use wire::{Channel, Time};
+
+use super::domain::{Conditions, Domain};
+use super::machine::{Cause, Origin, State};
+use crate::announcer::Announcer;
+use crate::bfd::Path;
+use crate::{Context, Effect, Severity, Signal};
+
+/// Links are taken to be up until their ports have said otherwise, which takes a moment.
+const LINKS_KNOWN: Duration = Duration::from_secs(1);
+
+#[derive(Debug)]
+pub struct Group {
+    pub domain: Domain,
+    /// When the state last changed, or else the group was made.
+    pub changed_at: Time,
+    pub switched_at: Option<Time>,
+    pub switches: u64,
+    pub sent: u64,
+    pub received: u64,
+    pub(super) working: Name,
+    pub(super) protect: Name,
+    tunnel: Name,
+    links_known_at: Time,
+    reported_state: State,
+    reported_mismatch: Option<&'static str>,
+    announcer: Announcer,
+}
+
+impl Group {
+    pub(super) fn new(tunnel: &config::Tunnel, lsps: (&Name, &Name), now: Time) -> Self {
+        Self {
+            domain: Domain::new(tunnel.protection, now),
+            changed_at: now,
+            switched_at: None,
+            switches: 0,
+            sent: 0,
+            received: 0,
+            working: lsps.0.clone(),
+            protect: lsps.1.clone(),
+            tunnel: tunnel.name.clone(),
+            links_known_at: now + LINKS_KNOWN,
+            reported_state: State::Normal,
+            reported_mismatch: None,
+            announcer: Announcer::default(),
+        }
+    }
+
+    /// Does all that is due, or that follows from the last input. Returns when to call again.
+    pub(super) fn advance(&mut self, cx: &mut Context) -> Time {
+        let has_bfd = cx.config.lsps.get(&self.working).is_some_and(|lsp| lsp.bfd.is_some());
+        let may_trust = has_bfd || self.links_known_at <= cx.now;
+        let conditions = Conditions {
+            working_failed: cx.health.signal_fail(cx.config, &self.working).is_some(),
+            protection_failed: cx.health.signal_fail(cx.config, &self.protect).is_some(),
+            working_verified: may_trust && cx.health.fault(cx.config, &self.working).is_none(),
+        };
+        self.domain.advance(conditions, cx.now);
+        let role = self.domain.selected();
+        let switched = cx.health.select(&self.tunnel, role);
+        if switched {
+            cx.effect(Effect::Select { tunnel: self.tunnel.clone(), role });
+            cx.signal(Signal::Health { path: self.tunnel.clone() });
+            self.switches += 1;
+            self.switched_at = Some(cx.now);
+        }
+        // On the protection path only (RFC 6378 section 4.1).
+        if let Some(message) = self.domain.transmit(cx.now)
+            && let Some(path) = Path::named(cx.config, &self.protect)
+            && let Some(packet) = path.on_channel(Channel::PSC, &message.emit())
+        {
+            self.sent += 1;
+            cx.transmit(packet);
+        }
+        self.report(cx, switched);
+        let deadline = self.domain.next_deadline();
+        if may_trust { deadline } else { deadline.min(self.links_known_at) }
+    }
+
+    /// The reason for the state, with the fault behind it.
+    pub fn reason(&self, config: &config::Config, health: &crate::health::Health) -> String {
+        let state = self.domain.machine().state();
+        let fault = match state {
+            State::Requested(Cause::WorkingFailed, Origin::Local) => {
+                health.signal_fail(config, &self.working)
+            }
+            State::Requested(Cause::ProtectionFailed, Origin::Local) => {
+                health.signal_fail(config, &self.protect)
+            }
+            _ => None,
+        };
+        fault.map_or(state.to_string(), |fault| format!("{state}: {fault}"))
+    }
+
+    fn report(&mut self, cx: &mut Context, switched: bool) {
+        let state = self.domain.machine().state();
+        let old = std::mem::replace(&mut self.reported_state, state);
+        let still_waiting =
+            matches!((old, state), (State::WaitToRestore(_), State::WaitToRestore(_)));
+        if switched || (old != state && !still_waiting) {
+            self.changed_at = cx.now;
+            let failed = matches!(
+                state,
+                State::Requested(Cause::WorkingFailed | Cause::ProtectionFailed, _)
+            );
+            let severity = if failed { Severity::Alarm } else { Severity::Info };
+            let (kind, verb) = match switched {
+                true => ("protection_switch", "switched to"),
+                false => ("protection_state", "stays on"),
+            };
+            let (role, lsp) = match self.domain.selected() {
+                Role::Working => ("working", &self.working),
+                Role::Protect => ("protect", &self.protect),
+            };
+            let text = format!("{verb} {role} LSP {lsp}: {}", self.reason(cx.config, cx.health));
+            self.announcer.announce(cx, severity, kind, &self.tunnel, text);
+        }
+        let mismatch = self.domain.mismatch();
+        if std::mem::replace(&mut self.reported_mismatch, mismatch) != mismatch {
+            let (severity, kind, text) = match mismatch {
+                Some(mismatch) => (Severity::Alarm, "protection_mismatch", mismatch),
+                None => (Severity::Info, "protection_mismatch_clear", "the two ends agree"),
+            };
+            self.announcer.announce(cx, severity, kind, &self.tunnel, text.into());
+        }
+    }
+}
