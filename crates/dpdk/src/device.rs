@@ -1,9 +1,8 @@
 //! A probed Ethernet device: what it can do, and its configuration into a port.
 
 use std::ffi::CStr;
-use std::ptr;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::{mem, ptr};
 
 use dpdk_sys as sys;
 
@@ -16,8 +15,13 @@ const ETHERNET_MTU: u16 = 1500;
 const FRAME_OVERHEAD: u32 = 18;
 const TAG_LEN: u16 = 4;
 
-/// The ports that have had an owner. DPDK's calls on one port are not thread-safe.
-static CLAIMED: [AtomicBool; MAX_PORTS] = [const { AtomicBool::new(false) }; MAX_PORTS];
+/// The ports that have an owner. DPDK's calls on one port are not thread-safe, and nor is probing
+/// or closing beside any other probe or close, so both happen under this lock.
+static CLAIMED: Mutex<[bool; MAX_PORTS]> = Mutex::new([false; MAX_PORTS]);
+
+pub(crate) fn claims() -> MutexGuard<'static, [bool; MAX_PORTS]> {
+    CLAIMED.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 pub struct Device {
     id: u16,
@@ -48,6 +52,7 @@ impl Device {
         let refusal = |errno, why: &str| Error::new(ACTION, errno, vec![why.to_owned()]);
         let name = c_string(ACTION, device.split(',').next().unwrap_or_default())?;
         let device = c_string(ACTION, device)?;
+        let mut claims = claims();
         let find = || {
             let mut id = 0;
             // SAFETY: the EAL has started, and these are C strings.
@@ -63,7 +68,7 @@ impl Device {
             check(ACTION, || unsafe { sys::rte_dev_probe(device.as_ptr()) })?;
         }
         let id = find().ok_or_else(|| refusal(libc::ENODEV, "it has no Ethernet port"))?;
-        if CLAIMED[usize::from(id)].swap(true, Ordering::AcqRel) {
+        if mem::replace(&mut claims[usize::from(id)], true) {
             return Err(refusal(libc::EBUSY, "it is open already"));
         }
 

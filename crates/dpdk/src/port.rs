@@ -7,7 +7,7 @@ use dpdk_sys as sys;
 use crate::error::check;
 use crate::interrupts::Pause;
 use crate::queue::Gate;
-use crate::{Driver, Error, KernelInterface, poller};
+use crate::{Driver, Error, KernelInterface, device, poller};
 
 /// Dropping a port stops and closes it, which returns the mbufs in its rings. Neither that nor
 /// [`Port::stop`] may happen on a poller's thread, since they wait for the pollers.
@@ -151,6 +151,8 @@ impl Port {
             unsafe { sys::rte_eth_promiscuous_disable(self.id) };
         }
         self.stop()?;
+        let mut claims = device::claims();
+        claims[usize::from(self.id)] = false;
         // SAFETY: the port is ours and stopped, and its gate never opens again.
         check("closing the device", || unsafe { sys::rte_eth_dev_close(self.id) })
     }

@@ -139,3 +139,45 @@ impl TxQueue {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Device, Eal, Pool, PortSettings};
+
+    /// net_ring hands back the very mbufs that it was given, so it can play any driver.
+    #[test]
+    fn stripped_tags_are_put_back_whatever_the_driver_calls_the_packet() {
+        const L3_IPV4: u32 = 0x10;
+        let eal = Eal::start(&["--no-huge", "-m64", "--no-pci", "--no-shconf", "--no-telemetry"]);
+        let eal = eal.unwrap();
+        let pool = Pool::new(eal, 8, 2048, None).unwrap();
+        let settings = PortSettings {
+            rx_queues: 1,
+            tx_queues: 1,
+            descriptors: 128,
+            mtu: 1500,
+            longest_frame: 2048,
+            pool,
+            is_only_pool: true,
+        };
+        let device = Device::open(eal, "net_ring0", true).unwrap();
+        let (mut port, mut rx, mut tx) = device.configure(&settings).unwrap();
+        port.start().unwrap();
+        let poller = Poller::register(eal).unwrap();
+
+        let mut burst = Burst::<32>::new();
+        for flags in [0, sys::SHIM_RX_VLAN_STRIPPED, STRIPPED] {
+            let mut frame = pool.copy(b"destinsource\x88\x47").unwrap();
+            let header = frame.header_mut();
+            (header.ol_flags, header.vlan_tci, header.vlan_tci_outer) = (flags, 0xa00a, 20);
+            header.packet_type = L3_IPV4;
+            burst.push(frame);
+        }
+        tx[0].send(&poller, &mut burst);
+        assert_eq!(rx[0].receive(&poller, &mut burst), 0);
+        assert_eq!(burst[0].data(), b"destinsource\x88\x47");
+        assert_eq!(burst[1].data(), b"destinsource\x81\x00\xa0\x0a\x88\x47");
+        assert_eq!(burst[2].data(), b"destinsource\x88\xa8\x00\x14\x81\x00\xa0\x0a\x88\x47");
+    }
+}
