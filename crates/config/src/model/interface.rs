@@ -11,6 +11,8 @@ use crate::{Bfd, Name, Via};
 
 /// Ports and sub-interfaces together. An LFIB entry has twelve bits for the way out.
 pub const MAX_INTERFACES: usize = 2000;
+/// The least that IPv4 allows (RFC 791).
+pub const MIN_MTU: u16 = 68;
 pub const MAX_MTU: u16 = 9000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,44 +1,18 @@
 //! Finding things in a configuration without scanning it.
 
-use hashbrown::HashMap;
-use wire::Label;
+use wire::id::{Identifier, TunnelMepId};
+use wire::{Fec, Label};
 
-use crate::{Config, InLabel, Incoming, Interface, LabelSpace, Lsp, Name, Pseudowire, Transit};
-
-#[derive(Debug, Default)]
-pub(crate) struct Index {
-    /// The LSP or pseudowire that an incoming label ends.
-    ends: HashMap<InLabel, Name>,
-    /// The context of an interface and a context label.
-    contexts: HashMap<(Name, Option<Label>), Name>,
-}
-
-/// What an incoming label belongs to.
-#[derive(Clone, Copy, Debug)]
-pub enum Owner<'a> {
-    Lsp(&'a Lsp),
-    Pseudowire(&'a Pseudowire),
-    Transit(&'a Transit),
-}
-
-impl<'a> Owner<'a> {
-    pub fn incoming(self) -> Option<&'a Incoming> {
-        match self {
-            Self::Lsp(lsp) => lsp.incoming.as_ref(),
-            Self::Pseudowire(pseudowire) => Some(&pseudowire.incoming),
-            Self::Transit(transit) => Some(&transit.incoming),
-        }
-    }
-}
+use super::index::{Handle, Key};
+use crate::{Config, Entry, InLabel, Interface, LabelSpace, Name, Owner, Tunnel};
 
 impl Config {
     /// The owner of exactly this LFIB entry.
     pub fn owner(&self, key: &InLabel) -> Option<Owner<'_>> {
-        let Some(name) = self.index.ends.get(key) else {
-            return self.transits.get(key).map(Owner::Transit);
-        };
-        let lsp = self.lsps.get(name).map(Owner::Lsp);
-        lsp.or_else(|| self.pseudowires.get(name).map(Owner::Pseudowire))
+        match self.index.ends.get(key) {
+            Some(&handle) => self.entry(handle).owner(),
+            None => self.transits.get(key).map(Owner::Transit),
+        }
     }
 
     /// The entry that a worker would use for `label`, received on `interface` in `context`.
@@ -59,5 +33,83 @@ impl Config {
     /// The context of upstream-assigned labels on `interface`, beneath `context_label` if any.
     pub fn context_on(&self, interface: &Name, context_label: Option<Label>) -> Option<&Name> {
         self.index.contexts.get(&(interface.clone(), context_label))
+    }
+
+    /// All whose incoming label is bound to `fec`: LSPs, pseudowires, then transit entries.
+    pub fn receivers_of<'a>(&'a self, fec: &Fec) -> impl Iterator<Item = Owner<'a>> {
+        (self.candidates(Key::Incoming(fec)).filter_map(Entry::owner))
+            .filter(move |owner| owner.incoming().is_some_and(|it| it.fecs.contains(fec)))
+    }
+
+    /// The LSPs and pseudowires that start here and have an outgoing label bound to `fec`.
+    pub fn senders_of<'a>(&'a self, fec: &Fec) -> impl Iterator<Item = Owner<'a>> {
+        (self.candidates(Key::Outgoing(fec)).filter_map(Entry::owner))
+            .filter(move |owner| owner.outs().iter().any(|out| out.fecs.contains(fec)))
+    }
+
+    /// The tunnel that has this number here.
+    pub fn tunnel_by_num(&self, tunnel_num: u16) -> Option<&Tunnel> {
+        let end = TunnelMepId { node: self.node.id, tunnel_num };
+        self.identified(Identifier::TunnelMep(end)).find_map(|entry| match entry {
+            Entry::Tunnel(tunnel) => Some(tunnel),
+            _ => None,
+        })
+    }
+
+    /// What names `section` in a `via`: LSPs, pseudowires, transit entries, then routes.
+    pub fn clients<'a>(&'a self, section: &Name) -> impl Iterator<Item = Entry<'a>> + use<'a> {
+        self.index.clients.get(section).into_iter().flatten().map(|&handle| self.entry(handle))
+    }
+
+    /// The first of [`Self::find_all`].
+    pub fn find(&self, text: &str) -> Option<Entry<'_>> {
+        self.find_all(text).next()
+    }
+
+    /// What an operator may mean by `text`: that of this name, then those with this identifier.
+    ///
+    /// There can be several. A MEG has members, transit entries can share a name, and a tunnel's
+    /// MEP_ID reads like an IF_ID.
+    pub fn find_all<'a>(&'a self, text: &str) -> impl Iterator<Item = Entry<'a>> {
+        let named = (self.lsps.get(text).map(Entry::Lsp))
+            .or_else(|| self.tunnels.get(text).map(Entry::Tunnel))
+            .or_else(|| self.pseudowires.get(text).map(Entry::Pseudowire))
+            .or_else(|| self.interfaces.get(text).map(Entry::Interface));
+        let transits = (self.candidates(Key::TransitName(text)))
+            .filter(move |entry| entry.name().is_some_and(|name| name.as_str() == text));
+        let identified = Identifier::readings(text.trim()).flat_map(|id| self.matches(id));
+        let mut seen = std::collections::BTreeSet::new();
+        let identified = identified.filter(move |&handle| seen.insert(handle));
+        named.into_iter().chain(transits).chain(identified.map(|handle| self.entry(handle)))
+    }
+
+    /// The entries that have `id`, as either end writes it, with its Global_IDs or without.
+    pub fn identified(&self, id: Identifier) -> impl Iterator<Item = Entry<'_>> {
+        self.matches(id).map(|handle| self.entry(handle))
+    }
+
+    fn matches(&self, id: Identifier) -> impl Iterator<Item = Handle> {
+        let spellings = std::iter::once(id).chain(Some(id.reversed()).filter(|other| *other != id));
+        spellings.flat_map(move |id| {
+            self.index.candidates(Key::Identifier(id.network_form())).filter(move |&handle| {
+                let own = self.own_identifiers(self.entry(handle));
+                own.iter().any(|own| *own == id || own.network_form() == id)
+            })
+        })
+    }
+
+    fn candidates<'a>(&'a self, key: Key) -> impl Iterator<Item = Entry<'a>> + use<'a> {
+        self.index.candidates(key).map(|handle| self.entry(handle))
+    }
+
+    pub(super) fn entry(&self, handle: Handle) -> Entry<'_> {
+        match handle {
+            Handle::Tunnel(index) => Entry::Tunnel(&self.tunnels[index as usize]),
+            Handle::Lsp(index) => Entry::Lsp(&self.lsps[index as usize]),
+            Handle::Pseudowire(index) => Entry::Pseudowire(&self.pseudowires[index as usize]),
+            Handle::Transit(index) => Entry::Transit(self.transits.at(index as usize)),
+            Handle::Interface(index) => Entry::Interface(&self.interfaces[index as usize]),
+            Handle::Route(index) => Entry::Route(&self.routes[index as usize]),
+        }
     }
 }

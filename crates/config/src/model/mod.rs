@@ -1,5 +1,8 @@
 //! The validated configuration. Every name in it resolves, and no `via` loops.
 
+mod entry;
+mod identifiers;
+mod index;
 mod interface;
 mod lookup;
 mod name;
@@ -11,8 +14,10 @@ mod transits;
 use indexmap::IndexMap;
 use ipnet::IpNet;
 
+pub use self::entry::*;
+pub use self::identifiers::*;
+pub(crate) use self::index::Index;
 pub use self::interface::*;
-pub use self::lookup::*;
 pub use self::name::*;
 pub use self::path::*;
 pub use self::qos::*;
@@ -39,5 +44,29 @@ pub struct Config {
     pub pseudowires: Named<Pseudowire>,
     pub transits: Transits,
     pub routes: IndexMap<IpNet, Route, hashbrown::DefaultHashBuilder>,
-    index: Index,
+    pub(crate) index: Index,
+}
+
+impl Config {
+    /// A node with default settings and no entries.
+    pub(crate) fn new(node: Node) -> Self {
+        Self {
+            node,
+            dpdk: Dpdk::default(),
+            punt: Punt::default(),
+            icmp: Icmp::default(),
+            lsp_ping: LspPing::default(),
+            numbering: Numbering::default(),
+            metrics: None,
+            qos: Qos::default(),
+            interfaces: Named::default(),
+            contexts: Named::default(),
+            tunnels: Named::default(),
+            lsps: Named::default(),
+            pseudowires: Named::default(),
+            transits: Transits::default(),
+            routes: IndexMap::default(),
+            index: Index::default(),
+        }
+    }
 }

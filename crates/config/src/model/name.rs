@@ -4,6 +4,8 @@ use std::borrow::Borrow;
 use std::fmt;
 use std::sync::Arc;
 
+pub const MAX_NAME_BYTES: usize = 255;
+
 /// An operator's name for something. Any text, so escape it for the place where it is shown.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Name(Arc<str>);
@@ -11,6 +13,17 @@ pub struct Name(Arc<str>);
 impl Name {
     pub fn as_str(&self) -> &str {
         &self.0
+    }
+
+    /// For a terminal or a log: control codes and quotes are spelled out.
+    pub fn escaped(&self) -> impl fmt::Display {
+        self.0.escape_debug()
+    }
+}
+
+impl From<&Self> for Name {
+    fn from(name: &Self) -> Self {
+        name.clone()
     }
 }
 

@@ -1,9 +1,10 @@
 //! Tunnels, LSPs and pseudowires, and the label bindings that they are made of.
 
+use std::fmt;
 use std::net::IpAddr;
 use std::time::Duration;
 
-use wire::id::{PwPathId, TunnelId};
+use wire::id::{IccMegId, PwPathId, TunnelId};
 use wire::{Channel, Fec, Label, VlanId};
 
 use crate::{Class, Name, Via};
@@ -12,6 +13,8 @@ use crate::{Class, Name, Via};
 pub const MAX_NESTING: usize = 16;
 /// The most branches of a point-to-multipoint LSP at one node, nested ones multiplied out.
 pub const MAX_BRANCHES: usize = 64;
+/// The most FECs that may be configured for one label.
+pub const MAX_FECS: usize = 64;
 
 /// Where an incoming label has its meaning. An interface's own label hides the platform's.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -21,11 +24,31 @@ pub enum LabelSpace {
     Context(Name),
 }
 
+impl fmt::Display for LabelSpace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Platform => f.write_str("platform"),
+            Self::Interface(name) => write!(f, "interface {}", name.escaped()),
+            Self::Context(name) => write!(f, "context {}", name.escaped()),
+        }
+    }
+}
+
 /// The key of an LFIB entry.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct InLabel {
     pub label: Label,
     pub space: LabelSpace,
+}
+
+/// `300`, or outside the platform's space `300 (interface west)`.
+impl fmt::Display for InLabel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.space {
+            LabelSpace::Platform => self.label.fmt(f),
+            space => write!(f, "{} ({space})", self.label),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -87,11 +110,23 @@ pub enum LspType {
     PointToMultipoint,
 }
 
+impl fmt::Display for LspType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Unidirectional => "unidirectional",
+            Self::Associated => "associated",
+            Self::CoRouted => "co-routed",
+            Self::PointToMultipoint => "point-to-multipoint",
+        })
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Tunnel {
     pub name: Name,
     /// This node is the source.
     pub id: TunnelId,
+    pub icc_meg: Option<IccMegId>,
     /// Every LSP that names this tunnel, in file order.
     pub lsps: Vec<Name>,
     /// The LSP that traffic is sent on. `None` if the tunnel only receives.
@@ -115,6 +150,9 @@ pub struct Lsp {
     pub lsp_type: LspType,
     pub tunnel: Option<Name>,
     pub lsp_num: u16,
+    /// The LSP_MEG_Num. LSPs of a tunnel that share it are one MEG.
+    pub meg_num: u16,
+    pub icc_meg: Option<IccMegId>,
     pub role: Role,
     /// Empty at a tail; more than one at the root of a point-to-multipoint LSP.
     pub outs: Vec<Outgoing>,
@@ -132,6 +170,12 @@ pub struct Lsp {
     /// This end starts path numbering.
     pub numbering: bool,
     pub bfd: Option<Bfd>,
+}
+
+impl Lsp {
+    pub fn is_bidirectional(&self) -> bool {
+        matches!(self.lsp_type, LspType::Associated | LspType::CoRouted)
+    }
 }
 
 /// One direction of an LSP or a pseudowire that passes through.
@@ -174,6 +218,7 @@ pub struct Pseudowire {
     pub class: Option<Class>,
     /// This node is the source.
     pub id: Option<PwPathId>,
+    pub icc_meg: Option<IccMegId>,
     pub numbering: bool,
     pub bfd: Option<Bfd>,
 }

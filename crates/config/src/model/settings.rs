@@ -4,18 +4,21 @@ use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::time::Duration;
 
 use ipnet::IpNet;
-use wire::id::GlobalNodeId;
+use wire::id::{GlobalNodeId, Icc};
 use wire::{Channel, Label};
 
 use crate::Name;
+
+pub const MAX_WORKERS: usize = 64;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Node {
     pub name: Name,
     pub id: GlobalNodeId,
+    pub icc: Option<Icc>,
     /// The source of IPv4 replies, and one of our addresses. The Node_ID unless set.
     pub ipv4_source: Ipv4Addr,
-    /// Likewise for IPv6. Unless set, the first IPv6 address of any interface.
+    /// Likewise for IPv6. Unless set, the first IPv6 address of any interface, link-local last.
     pub ipv6_source: Option<Ipv6Addr>,
 }
 
@@ -28,6 +31,12 @@ pub struct Dpdk {
     pub eal_args: Vec<String>,
     /// Idle workers sleep briefly.
     pub idle_sleep: bool,
+}
+
+impl Default for Dpdk {
+    fn default() -> Self {
+        Self { workers: Vec::new(), hugepages: None, eal_args: Vec::new(), idle_sleep: true }
+    }
 }
 
 /// Packets a second that each worker may hand to the slow path, by queue. 0 is no limit.
@@ -55,6 +64,12 @@ pub struct Icmp {
     pub rate_limit: u32,
 }
 
+impl Default for Icmp {
+    fn default() -> Self {
+        Self { rate_limit: 1_000 }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LspPing {
     pub reply_path: ReplyPathDialect,
@@ -62,6 +77,16 @@ pub struct LspPing {
     pub rate_limit: u32,
     /// Empty allows all. A request without IP is judged by the Node_ID it gives.
     pub allowed_sources: Vec<IpNet>,
+}
+
+impl Default for LspPing {
+    fn default() -> Self {
+        Self {
+            reply_path: ReplyPathDialect::default(),
+            rate_limit: 10_000,
+            allowed_sources: Vec::new(),
+        }
+    }
 }
 
 /// The encoding of the Reply Path TLV that is understood beside RFC 7110's, and sent by default.
@@ -83,8 +108,26 @@ pub struct Numbering {
     pub refresh: Duration,
 }
 
+/// The channel is the first of those that RFC 5586 section 10 sets aside for experiments.
+impl Default for Numbering {
+    fn default() -> Self {
+        Self {
+            enabled: false,
+            sign_label: Label::SUGGESTED_SIGN,
+            channel: Channel(0x7ff8),
+            refresh: Duration::from_secs(30),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Metrics {
     pub listen: SocketAddr,
     pub per_label: bool,
+}
+
+impl Default for Metrics {
+    fn default() -> Self {
+        Self { listen: (Ipv4Addr::LOCALHOST, 9586).into(), per_label: false }
+    }
 }

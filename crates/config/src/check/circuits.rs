@@ -1,0 +1,121 @@
+//! Attachment circuits, and keeping labels away from them (RFC 5960 section 6).
+
+use hashbrown::HashMap;
+
+use super::Unique;
+use crate::draft::Draft;
+use crate::fault::{Place, Result, quoted};
+use crate::{Attachment, Carrier, LabelSpace, Name, Via};
+
+pub fn attach(draft: &mut Draft) -> Result<()> {
+    find_ports(draft)?;
+    let labelled = labelled_interfaces(draft);
+    let Draft { config, places, stated, .. } = draft;
+    let mut circuits = Unique::new();
+    let mut taken = HashMap::new();
+    for pseudowire in config.pseudowires.values() {
+        let Attachment { port, vlan, interface } = &pseudowire.attachment;
+        let place = places.of(&pseudowire.name);
+        circuits.claim((port, vlan), place, "attachment", || {
+            "two pseudowires have this attachment circuit; give each a port or a VLAN".into()
+        })?;
+        let Some((index, _, interface)) = config.interfaces.get_full_mut(interface) else {
+            continue;
+        };
+        if vlan.is_none() || interface.name != *port {
+            if interface.mpls && stated[index].mpls {
+                let fault = places.of(&interface.name).key("mpls").fault(
+                    "an attachment circuit cannot have mpls = true: its customer could inject labels",
+                );
+                return Err(fault.note(place.key("attachment"), "it is attached here"));
+            }
+            interface.mpls = false;
+            taken.insert(interface.name.clone(), place);
+        } else if !stated[index].mpls && !labelled.contains_key(port) {
+            // A port with circuits on its VLANs faces customers, unless it is used for labels too.
+            interface.mpls = false;
+        }
+    }
+    for interface in config.interfaces.values().filter(|interface| !interface.mpls) {
+        let Some((place, key)) = labelled.get(&interface.name) else { continue };
+        let (spot, name) = (place.key(key), quoted(&interface.name));
+        return Err(match taken.get(&interface.name) {
+            Some(by) => spot
+                .fault(format!("{name} is an attachment circuit, and so carries no labels"))
+                .note(by.key("attachment"), "it is attached here"),
+            None => spot
+                .fault(format!("{name} carries no labels"))
+                .note(places.of(&interface.name).key("mpls"), "MPLS is turned off here"),
+        });
+    }
+    for (route, place) in config.routes.values().zip(&draft.routes) {
+        if let Some(by) = taken.get(route.via.name()) {
+            let name = quoted(route.via.name());
+            let fault = place
+                .key("via")
+                .fault(format!("{name} is an attachment circuit, and is not routed"));
+            return Err(fault.note(by.key("attachment"), "it is attached here"));
+        }
+    }
+    Ok(())
+}
+
+/// Makes a circuit on a sub-interface a VLAN of its port, however the file names it.
+fn find_ports(draft: &mut Draft) -> Result<()> {
+    let Draft { config, places, .. } = draft;
+    let sub_interfaces: HashMap<_, _> = (config.interfaces.values())
+        .filter_map(|interface| match &interface.carrier {
+            Carrier::Vlan { parent, vlan } => Some(((parent.clone(), *vlan), &interface.name)),
+            Carrier::Device(_) => None,
+        })
+        .collect();
+    for pseudowire in config.pseudowires.values_mut() {
+        let attachment = &mut pseudowire.attachment;
+        match (&config.interfaces[&attachment.interface].carrier, attachment.vlan) {
+            (Carrier::Vlan { vlan, .. }, Some(inner)) if inner != *vlan => {
+                let message =
+                    format!("this sub-interface is VLAN {vlan} already; leave `vlan` out");
+                return Err(places.of(&pseudowire.name).key("attachment.vlan").fault(message));
+            }
+            (Carrier::Vlan { parent, vlan }, _) => {
+                (attachment.port, attachment.vlan) = (parent.clone(), Some(*vlan));
+            }
+            (Carrier::Device(_), Some(vlan)) => {
+                if let Some(&name) = sub_interfaces.get(&(attachment.port.clone(), vlan)) {
+                    attachment.interface = name.clone();
+                }
+            }
+            (Carrier::Device(_), None) => {}
+        }
+    }
+    Ok(())
+}
+
+/// The interfaces that are named for sending or receiving labels, each with a key that does so.
+fn labelled_interfaces(draft: &Draft) -> HashMap<Name, (Place, String)> {
+    let mut labelled = HashMap::new();
+    let mut note = |name: &Name, place, key: std::fmt::Arguments| {
+        if !labelled.contains_key(name) {
+            labelled.insert(name.clone(), (place, key.to_string()));
+        }
+    };
+    for bindings in draft.bindings() {
+        if let Some(LabelSpace::Interface(name)) = bindings.incoming.map(|i| &i.key.space) {
+            note(name, bindings.place, format_args!("in.interface"));
+        }
+        for (index, out) in bindings.outs.iter().enumerate() {
+            if let Via::Interface(name) = &out.via {
+                note(name, bindings.place, format_args!("out.{index}.via"));
+            }
+        }
+    }
+    for context in draft.config.contexts.values() {
+        if let Some(name) = &context.interface {
+            note(name, draft.places.of(&context.name), format_args!("interface"));
+        }
+    }
+    for interface in draft.config.interfaces.values().filter(|interface| interface.bfd.is_some()) {
+        note(&interface.name, draft.places.of(&interface.name), format_args!("bfd"));
+    }
+    labelled
+}

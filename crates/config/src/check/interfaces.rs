@@ -1,0 +1,72 @@
+//! Devices, sub-interfaces and addresses.
+
+use std::net::IpAddr;
+
+use super::Unique;
+use crate::draft::Draft;
+use crate::fault::{Result, quoted};
+use crate::{Carrier, Interface};
+
+pub fn check(draft: &mut Draft) -> Result<()> {
+    inherit_mtus(draft)?;
+    let Draft { config, places, .. } = draft;
+    let (mut devices, mut vlans) = (Unique::new(), Unique::new());
+    for interface in config.interfaces.values() {
+        let place = places.of(&interface.name);
+        match &interface.carrier {
+            Carrier::Device(device) => {
+                let name = device.split(',').next().unwrap_or(device);
+                devices.claim(name, place, "device", || {
+                    format!("two interfaces have the device {}; each needs its own", quoted(name))
+                })?;
+            }
+            Carrier::Vlan { parent, vlan } => vlans.claim((parent, vlan), place, "vlan", || {
+                format!("VLAN {vlan} of {} has two sub-interfaces; keep one", quoted(parent))
+            })?,
+        }
+    }
+    let mut contexts = Unique::new();
+    for context in config.contexts.values() {
+        let Some(interface) = &context.interface else { continue };
+        contexts.claim(
+            (interface, context.label),
+            places.of(&context.name),
+            "interface",
+            || {
+                format!(
+                    "two contexts on {} need a `label` each to tell them apart",
+                    quoted(interface)
+                )
+            },
+        )?;
+    }
+    config.node.ipv6_source = config.node.ipv6_source.or_else(|| {
+        let addresses = config.interfaces.values().flat_map(|interface| &interface.addresses);
+        let ipv6 = addresses.filter_map(|network| match network.addr() {
+            IpAddr::V6(address) => Some(address),
+            IpAddr::V4(_) => None,
+        });
+        ipv6.min_by_key(|address| address.is_unicast_link_local())
+    });
+    Ok(())
+}
+
+fn inherit_mtus(draft: &mut Draft) -> Result<()> {
+    let interfaces = &mut draft.config.interfaces;
+    for (index, stated) in draft.stated.iter().enumerate() {
+        let Interface { name, carrier, mtu, .. } = &interfaces[index];
+        let Carrier::Vlan { parent, .. } = carrier else { continue };
+        let (place, port) = (draft.places.of(name), &interfaces[parent]);
+        if matches!(port.carrier, Carrier::Vlan { .. }) {
+            let message = format!("{} is a sub-interface; a parent has a `device`", quoted(parent));
+            return Err(place.key("parent").fault(message));
+        }
+        if !stated.mtu {
+            interfaces[index].mtu = port.mtu;
+        } else if *mtu > port.mtu {
+            let message = format!("`mtu` must be at most the parent's, which is {}", port.mtu);
+            return Err(place.key("mtu").fault(message));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,42 @@
+//! BFD in UDP starts with an LSP Ping, which needs FECs for the path and for the way back.
+
+use hashbrown::HashSet;
+
+use super::references::expect;
+use crate::draft::{Draft, Kind};
+use crate::fault::{Result, quoted};
+use crate::{Bfd, BfdEncapsulation, BfdReturnPath, Name};
+
+pub fn resolve(draft: &mut Draft) -> Result<()> {
+    let Draft { config, places, .. } = draft;
+    let receiving: HashSet<Name> = (config.lsps.values())
+        .filter(|lsp| lsp.incoming.as_ref().is_some_and(|incoming| !incoming.fecs.is_empty()))
+        .flat_map(|lsp| lsp.tunnel.iter().chain([&lsp.name]).cloned())
+        .collect();
+    let lsps = config.lsps.values_mut().map(|it| (&it.name, it.outs.first(), &mut it.bfd));
+    let pseudowires =
+        config.pseudowires.values_mut().map(|it| (&it.name, Some(&it.out), &mut it.bfd));
+    for (name, out, bfd) in lsps.chain(pseudowires) {
+        let Some(Bfd { encapsulation: BfdEncapsulation::Udp { return_path }, .. }) = bfd else {
+            continue;
+        };
+        let place = places.of(name);
+        if out.is_some_and(|out| out.fecs.is_empty()) {
+            return Err(place.key("bfd").fault(
+                "BFD in UDP starts with an LSP Ping, which needs a FEC; \
+                 give `out` a `fec`, or the path its identifiers",
+            ));
+        }
+        let BfdReturnPath::Lsp(path) = return_path else { continue };
+        expect(places, path, &[Kind::Lsp, Kind::Tunnel], place, "bfd.return_path")?;
+        if !receiving.contains(path) {
+            let message =
+                format!("{} cannot be a return path: it needs an `in` with a FEC", quoted(path));
+            return Err(place.key("bfd.return_path").fault(message));
+        }
+        if places.kind(path) == Some(Kind::Tunnel) {
+            *return_path = BfdReturnPath::Tunnel(path.clone());
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,103 @@
+//! The indexes that are built once, when a configuration is loaded.
+
+use std::hash::BuildHasher;
+
+use hashbrown::{DefaultHashBuilder, HashMap};
+use wire::id::Identifier;
+use wire::{Fec, Label};
+
+use crate::{Config, Entry, InLabel, Name, Via};
+
+#[derive(Debug, Default)]
+pub(crate) struct Index {
+    /// The LSP or pseudowire that an incoming label ends.
+    pub ends: HashMap<InLabel, Handle>,
+    /// The context of an interface and a context label.
+    pub contexts: HashMap<(Name, Option<Label>), Name>,
+    /// What is sent directly into each section.
+    pub clients: HashMap<Name, Vec<Handle>>,
+    /// LSPs and tunnels, each after those that it is carried in.
+    pub sections: Vec<Via>,
+    hasher: DefaultHashBuilder,
+    /// Hashes of [`Key`]s, sorted. The keys themselves would double the size of a configuration.
+    hashes: Vec<(u64, Handle)>,
+}
+
+/// The position of an entry. Paths sort before interfaces, which may share their identifiers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Handle {
+    Tunnel(u32),
+    Lsp(u32),
+    Pseudowire(u32),
+    Transit(u32),
+    Interface(u32),
+    Route(u32),
+}
+
+#[derive(Hash)]
+pub(crate) enum Key<'a> {
+    Incoming(&'a Fec),
+    Outgoing(&'a Fec),
+    /// In its network-unique form.
+    Identifier(Identifier),
+    TransitName(&'a str),
+}
+
+impl Index {
+    pub fn new(config: &Config, sections: Vec<Via>) -> Self {
+        let mut index = Self { sections, ..Self::default() };
+        for context in config.contexts.values() {
+            if let Some(interface) = &context.interface {
+                index.contexts.insert((interface.clone(), context.label), context.name.clone());
+            }
+        }
+        let all = |handle: fn(u32) -> Handle, count: usize| (0..count as u32).map(handle);
+        (all(Handle::Tunnel, config.tunnels.len()))
+            .chain(all(Handle::Lsp, config.lsps.len()))
+            .chain(all(Handle::Pseudowire, config.pseudowires.len()))
+            .chain(all(Handle::Transit, config.transits.len()))
+            .chain(all(Handle::Interface, config.interfaces.len()))
+            .chain(all(Handle::Route, config.routes.len()))
+            .for_each(|handle| index.add(config, handle));
+        index.hashes.sort_unstable();
+        index.hashes.dedup();
+        index.hashes.shrink_to_fit();
+        index
+    }
+
+    fn add(&mut self, config: &Config, handle: Handle) {
+        let entry = config.entry(handle);
+        let mut add = |key: Key| self.hashes.push((self.hasher.hash_one(key), handle));
+        config
+            .own_identifiers(entry)
+            .into_iter()
+            .for_each(|id| add(Key::Identifier(id.network_form())));
+        let mut add_client = |via: &Via| {
+            let clients = self.clients.entry_ref(via.name()).or_default();
+            if clients.last() != Some(&handle) {
+                clients.push(handle);
+            }
+        };
+        if let Entry::Route(route) = entry {
+            add_client(&route.via);
+        }
+        let Some(owner) = entry.owner() else { return };
+        owner.outs().iter().for_each(|out| add_client(&out.via));
+        owner.incoming().iter().flat_map(|it| &it.fecs).for_each(|fec| add(Key::Incoming(fec)));
+        if let Entry::Transit(transit) = entry {
+            transit.name.iter().for_each(|name| add(Key::TransitName(name.as_str())));
+            return;
+        }
+        owner.outs().iter().flat_map(|out| &out.fecs).for_each(|fec| add(Key::Outgoing(fec)));
+        if let Some(incoming) = owner.incoming().filter(|it| !it.key.label.is_reserved()) {
+            self.ends.insert(incoming.key.clone(), handle);
+        }
+    }
+
+    /// The entries that have `key`, and by chance others: the caller checks.
+    pub fn candidates<'a>(&'a self, key: Key) -> impl Iterator<Item = Handle> + use<'a> {
+        let wanted = self.hasher.hash_one(key);
+        let from = &self.hashes[self.hashes.partition_point(|&(hash, _)| hash < wanted)..];
+        from.iter().take_while(move |&&(hash, _)| hash == wanted).map(|&(_, handle)| handle)
+    }
+}

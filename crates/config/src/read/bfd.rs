@@ -1,0 +1,99 @@
+//! The `bfd` key of an interface, an LSP or a pseudowire.
+
+use std::time::Duration;
+
+use wire::Channel;
+
+use super::{Table, Value};
+use crate::fault::Result;
+use crate::{Bfd, BfdEncapsulation, BfdReturnPath};
+
+const INTERVAL: Duration = Duration::from_millis(100);
+const MULTIPLIER: u8 = 3;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Monitored {
+    Section,
+    Bidirectional,
+    Unidirectional,
+}
+
+/// `identified` is whether the MEP-IDs of both ends are known, which verification needs.
+pub fn bfd(owner: Table, monitored: Monitored, identified: bool) -> Result<Option<Bfd>> {
+    let Some(value) = owner.get("bfd") else { return Ok(None) };
+    if !value.is_table() {
+        let expected = |_| value.expected("true, false or a table such as { interval_ms = 10 }");
+        let encapsulation = match monitored {
+            Monitored::Unidirectional => BfdEncapsulation::Udp { return_path: BfdReturnPath::Ip },
+            _ => BfdEncapsulation::Gach { channel: Channel::BFD_CC, verify: identified },
+        };
+        let bfd = Bfd { interval: INTERVAL, multiplier: MULTIPLIER, encapsulation };
+        return Ok(value.boolean().map_err(expected)?.then_some(bfd));
+    }
+    let table = value.table(&[
+        "interval_ms",
+        "multiplier",
+        "encapsulation",
+        "channel",
+        "verify",
+        "return_path",
+    ])?;
+    let implied = monitored == Monitored::Unidirectional || table.has("return_path");
+    let is_udp = table
+        .or("encapsulation", implied, |value| value.keyword(&[("gach", false), ("udp", true)]))?;
+    Ok(Some(Bfd {
+        interval: table.or("interval_ms", INTERVAL, |value| {
+            value.duration(Duration::from_millis(1), 3.3..=3_600_000.0)
+        })?,
+        multiplier: table.or("multiplier", MULTIPLIER, |value| value.number(1..=255))?,
+        encapsulation: if is_udp {
+            udp(table, monitored)
+        } else {
+            gach(table, monitored, identified)
+        }?,
+    }))
+}
+
+fn gach(table: Table, monitored: Monitored, identified: bool) -> Result<BfdEncapsulation> {
+    if monitored == Monitored::Unidirectional {
+        let message = "BFD on the G-ACh needs an LSP with both `in` and `out`; use \"udp\"";
+        return Err(table.fault("encapsulation", message));
+    }
+    table.forbid(&["return_path"], "is for encapsulation = \"udp\"")?;
+    let channel = table.or("channel", Channel::BFD_CC, |value| match value.u16().map(Channel) {
+        Ok(channel @ (Channel::BFD_CC | Channel::BFD)) => Ok(channel),
+        _ => Err(value.expected("0x0022 or 0x0007")),
+    })?;
+    // A peer on the older channel knows no verification messages.
+    let verify = table.or("verify", identified && channel == Channel::BFD_CC, Value::boolean)?;
+    if verify && !identified {
+        let message = "`verify` needs the far end's identifiers: an interface's `far_end`, \
+                       an LSP's `tunnel`, or a pseudowire's `ac_id` and `peer`";
+        return Err(table.fault("verify", message));
+    }
+    Ok(BfdEncapsulation::Gach { channel, verify })
+}
+
+fn udp(table: Table, monitored: Monitored) -> Result<BfdEncapsulation> {
+    if monitored == Monitored::Section {
+        return Err(
+            table.fault("encapsulation", "BFD on an interface runs on the G-ACh, not in UDP")
+        );
+    }
+    table.forbid(&["channel", "verify"], "is for encapsulation = \"gach\"")?;
+    let has_reverse = monitored == Monitored::Bidirectional;
+    let return_path = match table.get("return_path") {
+        None if has_reverse => BfdReturnPath::Reverse,
+        None => BfdReturnPath::Ip,
+        Some(value) if value.is("ip") => BfdReturnPath::Ip,
+        Some(value) if value.is("reverse") && has_reverse => BfdReturnPath::Reverse,
+        Some(value) if value.is("reverse") => {
+            return Err(
+                value.expected("\"ip\" or the name of an LSP, as this one has one direction")
+            );
+        }
+        // Or a tunnel, which `check` finds out.
+        Some(value) => BfdReturnPath::Lsp(value.name()?.into()),
+    };
+    Ok(BfdEncapsulation::Udp { return_path })
+}

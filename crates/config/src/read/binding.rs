@@ -1,0 +1,82 @@
+//! `in` and `out`: the label bindings of LSPs, pseudowires and transit entries.
+
+use wire::Label;
+
+use super::fec::fecs;
+use super::scalar::LABELS;
+use super::{Table, Value};
+use crate::draft::{Kind, Names};
+use crate::fault::Result;
+use crate::{Assignment, InLabel, Incoming, LabelSpace, MAX_BRANCHES, Outgoing, Via};
+
+fn is_pop(label: Value) -> bool {
+    label.is("pop") || label.is("implicit-null")
+}
+
+pub fn incoming(value: Value, owner: Kind, names: &mut Names) -> Result<Incoming> {
+    let table = value.table(&["label", "interface", "context", "fec"])?;
+    let label = match table.need("label")? {
+        label if is_pop(label) && owner == Kind::Lsp => Label::IMPLICIT_NULL,
+        label => label.label()?,
+    };
+    let space = match table.optional("interface", Value::name)? {
+        Some(interface) => {
+            table.forbid(&["context"], "cannot go with `interface`; a label is in one space")?;
+            LabelSpace::Interface(names.share(interface))
+        }
+        None => table.or("context", LabelSpace::Platform, |context| {
+            Ok(LabelSpace::Context(names.share(context.name()?)))
+        })?,
+    };
+    Ok(Incoming { key: InLabel { label, space }, fecs: fecs(table)? })
+}
+
+/// The `out` of `owner`, which is a list where it branches.
+pub fn branches(owner: Table, kind: Kind, names: &mut Names) -> Result<Vec<Outgoing>> {
+    let Some(list) = owner.get("out") else { return Ok(Vec::new()) };
+    if !(1..=MAX_BRANCHES).contains(&list.items().count()) {
+        return Err(list.place.fault(format!("`out` must list 1 to {MAX_BRANCHES} branches")));
+    }
+    let outs = owner.list("out", |value| outgoing(value, kind, names))?;
+    for (index, (out, value)) in outs.iter().zip(list.items()).enumerate() {
+        let same = |other: &Outgoing| {
+            (&other.via, other.label, other.assignment) == (&out.via, out.label, out.assignment)
+        };
+        if outs[..index].iter().any(same) {
+            return Err(value
+                .place
+                .fault("this branch is listed twice and would double the traffic"));
+        }
+    }
+    Ok(outs)
+}
+
+pub fn outgoing(value: Value, owner: Kind, names: &mut Names) -> Result<Outgoing> {
+    let table = value.table(&["via", "label", "fec", "upstream_assigned", "context_label"])?;
+    let via = Via::Interface(names.share(table.need("via")?.name()?));
+    let label = outgoing_label(table.need("label")?, owner)?;
+    let context_label = table.optional("context_label", Value::label)?;
+    let assignment = if table.or("upstream_assigned", context_label.is_some(), Value::boolean)? {
+        if label.is_reserved() {
+            return Err(table.need("label")?.expected(format!("{LABELS} to be upstream-assigned")));
+        }
+        Assignment::Upstream { context_label }
+    } else {
+        table.forbid(&["context_label"], "is for an upstream-assigned label")?;
+        Assignment::Downstream
+    };
+    Ok(Outgoing { via, label, assignment, fecs: fecs(table)? })
+}
+
+fn outgoing_label(value: Value, owner: Kind) -> Result<Label> {
+    match (value.any_label(), owner) {
+        (Some(label), _) if !label.is_reserved() => Ok(label),
+        (Some(label), Kind::Lsp | Kind::Transit) if label.is_explicit_null() => Ok(label),
+        (None, Kind::Transit) if is_pop(value) => Ok(Label::IMPLICIT_NULL),
+        (_, Kind::Transit) => {
+            Err(value.expected(format!("{LABELS}, an explicit null (0 or 2), or \"pop\" for PHP")))
+        }
+        (_, Kind::Lsp) => Err(value.expected(format!("{LABELS} or an explicit null (0 or 2)"))),
+        _ => Err(value.expected(LABELS)),
+    }
+}

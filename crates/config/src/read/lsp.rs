@@ -1,0 +1,155 @@
+//! `[[tunnel]]` and `[[lsp]]`.
+
+use std::time::Duration;
+
+use wire::id::{TunnelId, TunnelMepId};
+
+use super::bfd::{Monitored, bfd};
+use super::binding::{branches, incoming};
+use super::{Table, Value};
+use crate::draft::{Draft, Kind};
+use crate::fault::Result;
+use crate::{Lsp, LspType, Model, Name, Protection, Role, Tunnel};
+
+pub fn tunnel(value: Value, draft: &mut Draft) -> Result<()> {
+    let table = value.table(&[
+        "name",
+        "tunnel_num",
+        "peer",
+        "revertive",
+        "wait_to_restore_s",
+        "hold_off_ms",
+        "umc",
+        "icc",
+    ])?;
+    let name = Name::from(table.need("name")?.name()?);
+    draft.places.claim(&name, Kind::Tunnel, value.place)?;
+    let node = &draft.config.node;
+    let source = TunnelMepId { node: node.id, tunnel_num: table.need("tunnel_num")?.u16()? };
+    let peer = table.need("peer")?.table(&["node_id", "global_id", "tunnel_num"])?;
+    let destination = TunnelMepId {
+        node: peer.far_node(node)?,
+        tunnel_num: peer.or("tunnel_num", source.tunnel_num, Value::u16)?,
+    };
+    let tunnel = Tunnel {
+        name: name.clone(),
+        id: TunnelId { source, destination },
+        icc_meg: table.icc_meg(node)?,
+        lsps: Vec::new(),
+        working: None,
+        protect: None,
+        protection: protection(table)?,
+    };
+    draft.config.tunnels.insert(name, tunnel);
+    Ok(())
+}
+
+fn protection(table: Table) -> Result<Protection> {
+    Ok(Protection {
+        revertive: table.or("revertive", true, Value::boolean)?,
+        // Five minutes is the default of RFC 6378 section 3.5.
+        wait_to_restore: table.or("wait_to_restore_s", Duration::from_secs(300), |value| {
+            value.duration(Duration::from_secs(1), 0.0..=86_400.0)
+        })?,
+        hold_off: table.or("hold_off_ms", Duration::ZERO, |value| {
+            value.duration(Duration::from_millis(1), 0.0..=3_600_000.0)
+        })?,
+    })
+}
+
+pub fn lsp(value: Value, draft: &mut Draft) -> Result<()> {
+    let table = value.table(&[
+        "name",
+        "type",
+        "tunnel",
+        "lsp_num",
+        "role",
+        "out",
+        "in",
+        "context",
+        "peer",
+        "model",
+        "ttl",
+        "class",
+        "numbering",
+        "bfd",
+        "meg_num",
+        "umc",
+        "icc",
+    ])?;
+    let name = Name::from(table.need("name")?.name()?);
+    draft.places.claim(&name, Kind::Lsp, value.place)?;
+    let names = &mut draft.names;
+    let outs = branches(table, Kind::Lsp, names)?;
+    let incoming = table.optional("in", |value| incoming(value, Kind::Lsp, names))?;
+    let lsp_type = lsp_type(table, outs.len(), incoming.is_some())?;
+    if incoming.as_ref().is_none_or(|incoming| incoming.key.label.is_reserved()) {
+        table.forbid(&["context"], "needs an incoming label to stand beneath")?;
+    }
+    let tunnel = table.optional("tunnel", Value::name)?.map(|name| names.share(name));
+    let role = table.or("role", Role::Working, |value| {
+        value.keyword(&[("working", Role::Working), ("protect", Role::Protect)])
+    })?;
+    if tunnel.is_none() && role == Role::Protect {
+        return Err(table.fault("role", "a protect LSP needs the `tunnel` that it protects"));
+    }
+    let monitored = match lsp_type {
+        LspType::Associated | LspType::CoRouted => Monitored::Bidirectional,
+        LspType::Unidirectional | LspType::PointToMultipoint => Monitored::Unidirectional,
+    };
+    let lsp_num = table.or("lsp_num", if role == Role::Protect { 2 } else { 1 }, Value::u16)?;
+    let lsp = Lsp {
+        name: name.clone(),
+        lsp_type,
+        lsp_num,
+        meg_num: table.or("meg_num", lsp_num, Value::u16)?,
+        icc_meg: table.icc_meg(&draft.config.node)?,
+        role,
+        outs,
+        incoming,
+        context: table.optional("context", Value::name)?.map(|name| names.share(name)),
+        far_addresses: table.list("peer", Value::address)?,
+        model: table.or("model", Model::Pipe, Value::model)?,
+        ttl: table.or("ttl", 255, |value| value.number(1..=255))?,
+        class: table.optional("class", Value::class)?,
+        numbering: table.or("numbering", false, Value::boolean)?,
+        bfd: bfd(table, monitored, tunnel.is_some())?,
+        tunnel,
+    };
+    if lsp.bfd.is_some() && lsp_type == LspType::PointToMultipoint {
+        return Err(
+            table.fault("bfd", "BFD joins two ends, and cannot run on a point-to-multipoint LSP")
+        );
+    }
+    draft.config.lsps.insert(name, lsp);
+    Ok(())
+}
+
+fn lsp_type(table: Table, outs: usize, receives: bool) -> Result<LspType> {
+    use LspType::{Associated, CoRouted, PointToMultipoint, Unidirectional};
+    const TYPES: [(&str, LspType); 5] = [
+        ("unidirectional", Unidirectional),
+        ("associated", Associated),
+        ("co-routed", CoRouted),
+        ("point-to-multipoint", PointToMultipoint),
+        ("p2mp", PointToMultipoint),
+    ];
+    let (possible, shape): (&[LspType], _) = match (outs, receives) {
+        (0, false) => return Err(table.place().fault("an LSP needs `out`, `in` or both")),
+        (0, true) | (1, false) => (&[Unidirectional, PointToMultipoint], "one direction"),
+        (1, true) => (&[CoRouted, Associated], "both `in` and `out`"),
+        (_, false) => (&[PointToMultipoint], "several branches"),
+        (_, true) => {
+            let message = "a point-to-multipoint LSP has one direction; \
+                           where it passes through, make it a [[transit]]";
+            return Err(table.fault("in", message));
+        }
+    };
+    table.or("type", possible[0], |value| {
+        let stated = Some(value.keyword(&TYPES)?).filter(|stated| possible.contains(stated));
+        stated.ok_or_else(|| {
+            let words: Vec<_> = possible.iter().map(|kind| format!("\"{kind}\"")).collect();
+            value.expected(format!("{} for an LSP with {shape}", words.join(" or ")))
+        })
+    })
+}

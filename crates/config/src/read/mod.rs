@@ -1,0 +1,101 @@
+//! Tables to the model, refusing all that is wrong within one entry.
+
+mod bfd;
+mod binding;
+mod fec;
+mod interface;
+mod lsp;
+mod pseudowire;
+mod qos;
+mod scalar;
+mod settings;
+mod table;
+mod transit;
+mod value;
+
+use self::table::Table;
+use self::value::Value;
+use crate::draft::Draft;
+use crate::fault::{Place, Result};
+use crate::source::{Piece, Sources};
+use crate::{Config, Node};
+
+/// The keys that stand outside any table.
+const TOP_LEVEL: [&str; 1] = ["include"];
+
+type ReadSettings = fn(Value, &mut Config) -> Result<()>;
+type ReadEntry = fn(Value, &mut Draft) -> Result<()>;
+
+const SETTINGS: [(&str, ReadSettings); 8] = [
+    ("node", |_, _| Ok(())),
+    ("dpdk", settings::dpdk),
+    ("punt", settings::punt),
+    ("icmp", settings::icmp),
+    ("lsp_ping", settings::lsp_ping),
+    ("numbering", settings::numbering),
+    ("metrics", settings::metrics),
+    ("qos", qos::qos),
+];
+
+const ENTRIES: [(&str, ReadEntry); 7] = [
+    ("interface", interface::interface),
+    ("context", interface::context),
+    ("tunnel", lsp::tunnel),
+    ("lsp", lsp::lsp),
+    ("transit", transit::transit),
+    ("pseudowire", pseudowire::pseudowire),
+    ("route", interface::route),
+];
+
+fn with_root<T>(piece: Piece, read: impl FnOnce(Table) -> Result<T>) -> Result<T> {
+    let keys = [&SETTINGS.map(|(key, _)| key)[..], &ENTRIES.map(|(key, _)| key), &TOP_LEVEL];
+    read(Value::root(&piece.parse()?, piece.start).table(&keys.concat())?)
+}
+
+pub fn includes(piece: Piece) -> Result<Vec<(String, Place)>> {
+    with_root(piece, |root| root.list("include", |value| Ok((value.text()?.into(), value.place))))
+}
+
+pub fn draft(sources: &Sources) -> Result<Draft> {
+    let mut draft = Draft::new(Config::new(node(sources)?));
+    let mut settings_places = [None::<Place>; SETTINGS.len()];
+    for piece in sources.pieces() {
+        with_root(piece, |root| {
+            for ((key, read), first) in SETTINGS.into_iter().zip(&mut settings_places) {
+                let Some(value) = root.get(key) else { continue };
+                if let Some(first) = first.replace(value.place) {
+                    let message = format!("[{key}] appears twice; keep its keys in one place");
+                    return Err(value.place.key("").repeats(first.key(""), message));
+                }
+                read(single(value)?, &mut draft.config)?;
+            }
+            for (key, read) in ENTRIES {
+                let Some(list) = root.get(key) else { continue };
+                if !list.is_list() {
+                    return Err(list.place.fault(format!("start each entry with [[{key}]]")));
+                }
+                list.items().try_for_each(|entry| read(entry, &mut draft))?;
+            }
+            Ok(())
+        })?;
+    }
+    Ok(draft)
+}
+
+/// Read ahead of the rest, whose identifiers are made from it.
+fn node(sources: &Sources) -> Result<Node> {
+    for piece in sources.pieces() {
+        let read = |root: Table| root.optional("node", |value| settings::node(single(value)?));
+        if let Some(node) = with_root(piece, read)? {
+            return Ok(node);
+        }
+    }
+    Err(Place(0).fault("there is no [node]; add one with a `name` and a `node_id`"))
+}
+
+fn single(value: Value) -> Result<Value> {
+    match value.is_table() {
+        true => Ok(value),
+        false => Err(value.expected(format!("one table that starts with [{}]", value.key))),
+    }
+}

@@ -1,0 +1,101 @@
+//! `[qos]`: changes to the default maps.
+
+use std::str::FromStr;
+
+use wire::Tc;
+
+use super::{Table, Value};
+use crate::fault::{Result, quoted};
+use crate::{Class, Config, Phb};
+
+const PHB: &str = "a class from 0 to 7, or \"class/drop precedence\" such as \"1/2\"";
+const DSCP: &str = "a DSCP from 0 to 63, or its name such as \"ef\", \"af21\" or \"cs6\"";
+const THREE_BITS: &str = "a number from 0 to 7";
+
+pub fn qos(value: Value, config: &mut Config) -> Result<()> {
+    let table = value.table(&["from_dscp", "from_pcp", "from_tc", "to_dscp", "to_pcp", "to_tc"])?;
+    let qos = &mut config.qos;
+    classify(table, "from_dscp", &mut qos.from_dscp, dscp, DSCP)?;
+    classify(table, "from_pcp", &mut qos.from_pcp, three_bits, THREE_BITS)?;
+    classify(table, "from_tc", &mut qos.from_tc, three_bits, THREE_BITS)?;
+    mark(table, "to_dscp", &mut qos.to_dscp, dscp, DSCP)?;
+    mark(table, "to_pcp", &mut qos.to_pcp, three_bits, THREE_BITS)?;
+    mark(table, "to_tc", &mut qos.to_tc, |text| three_bits(text).map(Tc::truncate), THREE_BITS)
+}
+
+/// Reads `{ marking = behaviour }`.
+fn classify<'a>(
+    table: Table<'a>,
+    key: &'a str,
+    map: &mut [Phb],
+    marking: fn(&str) -> Option<u8>,
+    what: &str,
+) -> Result<()> {
+    let Some(value) = table.get(key) else { return Ok(()) };
+    for (from, place, to) in value.map()? {
+        let from =
+            marking(from).ok_or_else(|| place.fault(format!("{} is not {what}", quoted(from))))?;
+        let (class, drop_precedence) = word(to, behaviour, PHB)?;
+        map[usize::from(from)] = Phb::new(class, drop_precedence.unwrap_or(0));
+    }
+    Ok(())
+}
+
+/// Reads `{ behaviour = marking }`. A class alone covers the precedences that are not listed.
+fn mark<'a, T: Copy>(
+    table: Table<'a>,
+    key: &'a str,
+    map: &mut [T; Phb::COUNT],
+    marking: fn(&str) -> Option<T>,
+    what: &str,
+) -> Result<()> {
+    let Some(value) = table.get(key) else { return Ok(()) };
+    let mut rules = Vec::new();
+    for (from, place, to) in value.map()? {
+        let from =
+            behaviour(from).ok_or_else(|| place.fault(format!("{} is not {PHB}", quoted(from))))?;
+        rules.push((from, word(to, marking, what)?));
+    }
+    rules.sort_by_key(|&(from, _)| from);
+    for ((class, drop_precedence), to) in rules {
+        for drop_precedence in drop_precedence.map_or(0..=3, |only| only..=only) {
+            map[Phb::new(class, drop_precedence).index()] = to;
+        }
+    }
+    Ok(())
+}
+
+/// A value in the syntax that keys have.
+fn word<T>(value: Value, read: fn(&str) -> Option<T>, what: &str) -> Result<T> {
+    let text = value.integer().map(|number| number.to_string());
+    let text = text.as_deref().or(value.toml.as_str());
+    text.and_then(read).ok_or_else(|| value.expected(what))
+}
+
+fn at_most(limit: u8, text: &str) -> Option<u8> {
+    u8::from_str(text.trim()).ok().filter(|&number| number <= limit)
+}
+
+fn three_bits(text: &str) -> Option<u8> {
+    at_most(7, text)
+}
+
+fn behaviour(text: &str) -> Option<(Class, Option<u8>)> {
+    let (class, drop_precedence) = match text.split_once('/') {
+        Some((class, drop_precedence)) => (class, Some(at_most(3, drop_precedence)?)),
+        None => (text, None),
+    };
+    Some((Class::new(three_bits(class)?)?, drop_precedence))
+}
+
+/// The names are those of RFC 2474, 2597 and 3246.
+fn dscp(text: &str) -> Option<u8> {
+    match *text.trim().to_ascii_lowercase().as_bytes() {
+        [b'e', b'f'] => Some(46),
+        [b'c', b's', class @ b'0'..=b'7'] => Some((class - b'0') << 3),
+        [b'a', b'f', class @ b'1'..=b'4', drop @ b'1'..=b'3'] => {
+            Some((class - b'0') << 3 | (drop - b'0') << 1)
+        }
+        _ => at_most(63, text),
+    }
+}

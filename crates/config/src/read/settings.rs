@@ -1,0 +1,149 @@
+//! `[node]` and the other tables that appear once.
+
+use std::net::{IpAddr, SocketAddr};
+use std::time::Duration;
+
+use wire::Channel;
+use wire::id::{GlobalId, GlobalNodeId, NodeId};
+
+use super::Value;
+use crate::fault::Result;
+use crate::{Config, Dpdk, LspPing, MAX_WORKERS, Metrics, Node, Numbering, Punt, ReplyPathDialect};
+
+pub fn node(value: Value) -> Result<Node> {
+    let table =
+        value.table(&["name", "node_id", "global_id", "icc", "ipv4_source", "ipv6_source"])?;
+    let node_id: NodeId = table.need("node_id")?.parse()?;
+    let global_id = table.or("global_id", GlobalId::NONE, Value::parse)?;
+    Ok(Node {
+        name: table.need("name")?.name()?.into(),
+        id: GlobalNodeId { global_id, node_id },
+        icc: table.optional("icc", Value::parse)?,
+        ipv4_source: table.or("ipv4_source", node_id.0, |value| match value.unicast()? {
+            IpAddr::V4(address) => Ok(address),
+            IpAddr::V6(_) => Err(value.expected("an IPv4 address")),
+        })?,
+        ipv6_source: table.optional("ipv6_source", |value| match value.unicast()? {
+            IpAddr::V6(address) => Ok(address),
+            IpAddr::V4(_) => Err(value.expected("an IPv6 address")),
+        })?,
+    })
+}
+
+pub fn dpdk(value: Value, config: &mut Config) -> Result<()> {
+    let table = value.table(&["workers", "hugepages", "eal_args", "idle_sleep"])?;
+    let mut workers = Vec::new();
+    for value in table.get("workers").into_iter().flat_map(Value::items) {
+        let cpu = value.number(0..=1023)?;
+        if workers.contains(&cpu) {
+            return Err(value
+                .place
+                .fault(format!("CPU {cpu} is listed twice; a worker needs its own")));
+        }
+        if workers.len() == MAX_WORKERS {
+            return Err(value.place.fault(format!("there can be at most {MAX_WORKERS} workers")));
+        }
+        workers.push(cpu);
+    }
+    // `workers = 2` would read as a count to some and as a CPU to others.
+    if let Some(value) = table.get("workers").filter(|value| !value.is_list()) {
+        return Err(value.expected("a list of CPUs, such as [1, 2]"));
+    }
+    config.dpdk = Dpdk {
+        workers,
+        hugepages: table.optional("hugepages", Value::boolean)?,
+        eal_args: table.list("eal_args", c_string)?,
+        idle_sleep: table.or("idle_sleep", config.dpdk.idle_sleep, Value::boolean)?,
+    };
+    Ok(())
+}
+
+/// Text that is handed to DPDK.
+pub fn c_string(value: Value) -> Result<String> {
+    match value.text()?.trim() {
+        text if text.is_empty() || text.contains(char::is_control) => {
+            Err(value.expected("some text without control characters"))
+        }
+        text => Ok(text.into()),
+    }
+}
+
+pub fn punt(value: Value, config: &mut Config) -> Result<()> {
+    let table = value.table(&["continuity", "neighbour", "oam", "exception"])?;
+    let default = config.punt;
+    config.punt = Punt {
+        continuity: table.or("continuity", default.continuity, Value::u32)?,
+        neighbour: table.or("neighbour", default.neighbour, Value::u32)?,
+        oam: table.or("oam", default.oam, Value::u32)?,
+        exception: table.or("exception", default.exception, Value::u32)?,
+    };
+    Ok(())
+}
+
+pub fn icmp(value: Value, config: &mut Config) -> Result<()> {
+    let table = value.table(&["rate_limit"])?;
+    config.icmp.rate_limit = table.or("rate_limit", config.icmp.rate_limit, Value::u32)?;
+    Ok(())
+}
+
+pub fn lsp_ping(value: Value, config: &mut Config) -> Result<()> {
+    const DIALECTS: [(&str, ReplyPathDialect); 3] = [
+        ("rfc7110", ReplyPathDialect::Rfc7110),
+        ("draft-02", ReplyPathDialect::Draft02),
+        ("draft-00", ReplyPathDialect::Draft00),
+    ];
+    let table = value.table(&["reply_path", "rate_limit", "allowed_sources"])?;
+    let default = &config.lsp_ping;
+    config.lsp_ping = LspPing {
+        reply_path: table.or("reply_path", default.reply_path, |value| value.keyword(&DIALECTS))?,
+        rate_limit: table.or("rate_limit", default.rate_limit, Value::u32)?,
+        allowed_sources: table.list("allowed_sources", |value| Ok(value.network()?.trunc()))?,
+    };
+    Ok(())
+}
+
+pub fn numbering(value: Value, config: &mut Config) -> Result<()> {
+    const TAKEN: [Channel; 8] = [
+        Channel(0),
+        Channel::BFD,
+        Channel::IPV4,
+        Channel::BFD_CC,
+        Channel::BFD_CV,
+        Channel::PSC,
+        Channel::ON_DEMAND_CV,
+        Channel::IPV6,
+    ];
+    let table = value.table(&["enabled", "sign_label", "channel", "refresh_s"])?;
+    let default = config.numbering;
+    config.numbering = Numbering {
+        enabled: table.or("enabled", default.enabled, Value::boolean)?,
+        sign_label: table.or("sign_label", default.sign_label, |value| {
+            let free =
+                value.any_label().filter(|label| matches!(label.value(), 4..=6 | 8..=12 | 14));
+            free.ok_or_else(|| {
+                value.expected("a reserved label with no other use: 4 to 6, 8 to 12, or 14")
+            })
+        })?,
+        channel: table.or("channel", default.channel, |value| {
+            let free = Some(Channel(value.u16()?)).filter(|channel| !TAKEN.contains(channel));
+            free.ok_or_else(|| value.expected("a channel type with no other use, such as 0x7ff8"))
+        })?,
+        refresh: table.or("refresh_s", default.refresh, |value| {
+            value.duration(Duration::from_secs(1), 0.1..=86_400.0)
+        })?,
+    };
+    Ok(())
+}
+
+pub fn metrics(value: Value, config: &mut Config) -> Result<()> {
+    let table = value.table(&["listen", "per_label"])?;
+    let default = Metrics::default();
+    config.metrics = Some(Metrics {
+        listen: table.or("listen", default.listen, |value| match value.u16() {
+            Ok(port) => Ok(SocketAddr::new(default.listen.ip(), port)),
+            Err(_) => value.parse_as("a port, or an address and a port such as \"127.0.0.1:9586\""),
+        })?,
+        per_label: table.or("per_label", default.per_label, Value::boolean)?,
+    });
+    Ok(())
+}

@@ -1,0 +1,66 @@
+//! The text of the configuration: its files, decoded and cut into pieces that parse one by one.
+
+mod encoding;
+mod files;
+mod piece;
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+pub use self::files::{MAX_FILES, MAX_INCLUDE_DEPTH, MAX_TOTAL_BYTES};
+pub use self::piece::{MAX_TABLE_BYTES, Piece};
+use crate::fault::{Place, Result, Spot};
+
+#[derive(Default)]
+pub struct Sources {
+    /// Each before those that it includes.
+    files: Vec<File>,
+}
+
+struct File {
+    path: PathBuf,
+    start: Place,
+    text: String,
+    pieces: Vec<Range<usize>>,
+}
+
+impl File {
+    fn pieces(&self) -> impl Iterator<Item = Piece<'_>> {
+        (self.pieces.iter()).map(|range| Piece {
+            text: &self.text[range.clone()],
+            start: self.start.plus(range.start),
+        })
+    }
+}
+
+impl Sources {
+    pub fn pieces(&self) -> impl Iterator<Item = Piece<'_>> {
+        self.files.iter().flat_map(File::pieces)
+    }
+
+    /// The file that `spot` is in, and its text before and after it.
+    pub fn split_at(&self, spot: &Spot) -> (&Path, &str, &str) {
+        let file = &self.files[self.files.partition_point(|file| file.start <= spot.place) - 1];
+        let piece = file.pieces().take_while(|piece| piece.start <= spot.place).last();
+        let place = piece.and_then(|piece| piece.find(spot)).unwrap_or(spot.place);
+        let offset = (place.0 - file.start.0) as usize;
+        let boundary = (0..=offset).rfind(|&offset| file.text.is_char_boundary(offset));
+        let (before, after) = file.text.split_at(boundary.unwrap_or(0));
+        (&file.path, before, after)
+    }
+
+    /// Where the next file starts. A gap keeps the end of one file from being the start of another.
+    fn end(&self) -> Place {
+        self.files.last().map_or(Place(0), |file| file.start.plus(file.text.len() + 1))
+    }
+
+    /// Adds a file, and returns the patterns that it includes.
+    fn add(&mut self, path: &Path, bytes: Vec<u8>) -> Result<Vec<(String, Place)>> {
+        let (start, text) = (self.end(), encoding::decode(bytes));
+        let pieces = piece::cut(&text);
+        self.files.push(File { path: path.into(), start, text, pieces });
+        // A key outside any table comes before the first header, and so is in the first piece.
+        let first = self.files.last().and_then(|file| file.pieces().next());
+        first.map_or(Ok(Vec::new()), crate::read::includes)
+    }
+}

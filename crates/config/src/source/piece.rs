@@ -1,0 +1,128 @@
+//! A file is parsed a piece at a time: the syntax tree of a million entries would take gigabytes.
+
+use std::ops::Range;
+
+use toml::de::{DeTable, DeValue};
+use toml_parser::lexer::TokenKind;
+
+use crate::fault::{Fault, Place, Result, Spot};
+
+/// The most text between one `[[header]]` and the next.
+pub const MAX_TABLE_BYTES: usize = 8 << 20;
+/// A piece ends at the first entry after this many bytes.
+const PIECE_BYTES: usize = 64 << 10;
+
+/// Whole tables, which are a TOML document by themselves.
+#[derive(Clone, Copy)]
+pub struct Piece<'a> {
+    pub text: &'a str,
+    pub start: Place,
+}
+
+/// Cuts before `[[headers]]`. The lexer tells them from the same characters in strings and arrays.
+pub fn cut(text: &str) -> Vec<Range<usize>> {
+    let mut pieces = Vec::new();
+    let (mut start, mut depth, mut line_is_blank) = (0, 0usize, true);
+    for token in toml_parser::Source::new(text).lex() {
+        let at = token.span().start();
+        match token.kind() {
+            TokenKind::Whitespace => continue,
+            TokenKind::LeftSquareBracket | TokenKind::LeftCurlyBracket => {
+                let is_header = depth == 0 && line_is_blank && text[at..].starts_with("[[");
+                if is_header && at - start >= PIECE_BYTES && !is_dotted(&text[at..]) {
+                    pieces.push(start..at);
+                    start = at;
+                }
+                depth += 1;
+            }
+            TokenKind::RightSquareBracket | TokenKind::RightCurlyBracket => {
+                depth = depth.saturating_sub(1);
+            }
+            _ => {}
+        }
+        line_is_blank = token.kind() == TokenKind::Newline;
+        if at - start > PIECE_BYTES + MAX_TABLE_BYTES {
+            break;
+        }
+    }
+    pieces.push(start..text.len());
+    pieces
+}
+
+/// `[[transit.out]]` belongs to the entry before it.
+fn is_dotted(header: &str) -> bool {
+    header.bytes().find(|byte| b".]\n".contains(byte)) == Some(b'.')
+}
+
+impl<'a> Piece<'a> {
+    pub fn parse(self) -> Result<DeValue<'a>> {
+        if self.text.len() > PIECE_BYTES + MAX_TABLE_BYTES {
+            return Err(self.too_long());
+        }
+        match DeTable::parse(self.text) {
+            Ok(table) => Ok(DeValue::Table(table.into_inner())),
+            Err(error) => Err(self.syntax_fault(&error)),
+        }
+    }
+
+    /// A bracket left open also makes the rest of a large file one piece, and is the likelier cause.
+    fn too_long(self) -> Box<Fault> {
+        let head = self.text.as_bytes()[..2 * PIECE_BYTES].iter().rposition(|&byte| byte == b'\n');
+        let head = &self.text[..head.unwrap_or(0)];
+        match DeTable::parse(head) {
+            Err(error) if error.span().is_some_and(|span| span.end < head.trim_end().len()) => {
+                self.syntax_fault(&error)
+            }
+            _ => self.start.fault(format!(
+                "more than {} MiB follow without a [[header]]; give each entry its own",
+                MAX_TABLE_BYTES >> 20
+            )),
+        }
+    }
+
+    fn syntax_fault(self, error: &toml::de::Error) -> Box<Fault> {
+        let offset = error.span().map_or(0, |span| span.start);
+        let (before, after) = self.text.split_at_checked(offset).unwrap_or(("", ""));
+        let line = [before.rsplit('\n').next(), after.lines().next()];
+        let cause = line.into_iter().flatten().flat_map(str::chars).find_map(|c| match c {
+            '“' | '”' | '„' | '‘' | '’' => {
+                Some("; use straight quotes (\"), not typographic ones")
+            }
+            '\u{a0}' | '\u{2000}'..='\u{200d}' | '\u{202f}' | '\u{3000}' | '\u{feff}' => {
+                Some("; this line has a non-breaking or invisible space: use a plain one")
+            }
+            '\0' => Some("; this is not text, or mixes UTF-16 with UTF-8: save it as UTF-8"),
+            _ => None,
+        });
+        let cause = cause.unwrap_or(match error.message() {
+            "duplicate key" => "; set it once, and start each entry with [[double brackets]]",
+            message if message.contains("float") || message.contains("number") => {
+                "; an address goes in \"quotes\""
+            }
+            _ => "",
+        });
+        self.start.plus(offset).fault(format!("{}{cause}", error.message()))
+    }
+
+    /// The place of the value that `spot` names, or of the nearest table around it.
+    pub fn find(self, spot: &Spot) -> Option<Place> {
+        if spot.key.is_empty() {
+            return None;
+        }
+        let document = self.parse().ok()?;
+        let lists = document.as_table()?.values().filter_map(|value| value.get_ref().as_array());
+        let mut found =
+            lists.flatten().find(|entry| self.start.plus(entry.span().start) == spot.place)?;
+        for step in spot.key.split('.') {
+            let next = match found.get_ref() {
+                DeValue::Array(list) => step.parse().ok().and_then(|i: usize| list.get(i)),
+                DeValue::Table(table) => (table.iter()).find_map(|(key, value)| {
+                    key.get_ref().eq_ignore_ascii_case(step).then_some(value)
+                }),
+                _ => None,
+            };
+            found = next.unwrap_or(found);
+        }
+        Some(self.start.plus(found.span().start))
+    }
+}
