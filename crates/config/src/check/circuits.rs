@@ -48,12 +48,17 @@ pub fn attach(draft: &mut Draft) -> Result<()> {
                 .note(places.of(&interface.name).key("mpls"), "MPLS is turned off here"),
         });
     }
-    for (route, place) in config.routes.values().zip(&draft.routes) {
-        if let Some(by) = taken.get(route.via.name()) {
-            let name = quoted(route.via.name());
-            let fault = place
-                .key("via")
-                .fault(format!("{name} is an attachment circuit, and is not routed"));
+    let routes =
+        config.routes.values().zip(&draft.routes).map(|(route, place)| (&route.via, place, "via"));
+    let pops = draft.transits.iter().flat_map(|(transit, place)| {
+        transit.outs.iter().filter(|out| out.pops()).map(move |out| (&out.via, place, "out.via"))
+    });
+    for (via, place, key) in routes.chain(pops) {
+        if let Some(by) = taken.get(via.name()) {
+            let name = quoted(via.name());
+            let fault = place.key(key).fault(format!(
+                "{name} is an attachment circuit, and only its pseudowire sends on it"
+            ));
             return Err(fault.note(by.key("attachment"), "it is attached here"));
         }
     }
@@ -104,7 +109,10 @@ fn labelled_interfaces(draft: &Draft) -> HashMap<Name, (Place, String)> {
             note(name, bindings.place, format_args!("in.interface"));
         }
         for (index, out) in bindings.outs.iter().enumerate() {
-            if let Via::Interface(name) = &out.via {
+            // What a penultimate hop sends may have no label left.
+            if let Via::Interface(name) = &out.via
+                && !out.pops()
+            {
                 note(name, bindings.place, format_args!("out.{index}.via"));
             }
         }

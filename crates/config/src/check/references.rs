@@ -98,7 +98,8 @@ pub fn expect(
     if found.is_some_and(|kind| kinds.contains(&kind)) {
         return Ok(());
     }
-    let wanted = kinds.iter().map(|kind| kind.described()).collect::<Vec<_>>().join(" or ");
+    let wanted: Vec<_> = kinds.iter().map(|kind| kind.described()).collect();
+    let wanted = wanted.join(" or ").replacen(" or", ",", kinds.len().saturating_sub(2));
     let message = match found {
         Some(kind) => format!("{} is {}, not {wanted}", quoted(name), kind.described()),
         None => {

@@ -29,11 +29,9 @@ pub fn assemble(draft: &mut Draft) -> Result<()> {
             let message = format!("tunnel {} has no working LSP to protect", quoted(&tunnel.name));
             return Err(places.of(protect).key("role").fault(message));
         };
-        if let Some(name) =
-            [working, protect].into_iter().find(|&name| !config.lsps[name].is_bidirectional())
-        {
+        if !config.lsps[working].is_bidirectional() {
             let message = "protection is bidirectional: this LSP needs both `in` and `out`";
-            return Err(places.of(name).key("name").fault(message));
+            return Err(places.of(working).key("name").fault(message));
         }
     }
     Ok(())

@@ -1,12 +1,15 @@
 //! The indexes that are built once, when a configuration is loaded.
 
 use std::hash::BuildHasher;
+use std::net::IpAddr;
 
 use hashbrown::{DefaultHashBuilder, HashMap};
+use wire::fec::TunnelFec;
 use wire::id::Identifier;
 use wire::{Fec, Label};
 
-use crate::{Config, Entry, InLabel, Name, Via};
+use super::addresses::Addresses;
+use crate::{Config, Entry, InLabel, Lsp, Name, Via};
 
 #[derive(Debug, Default)]
 pub(crate) struct Index {
@@ -18,6 +21,11 @@ pub(crate) struct Index {
     pub clients: HashMap<Name, Vec<Handle>>,
     /// LSPs and tunnels, each after those that it is carried in.
     pub sections: Vec<Via>,
+    /// The LSPs that start here, by an outgoing FEC, by its tunnel, and by a far address.
+    pub lsps_sending: HashMap<Fec, Vec<Name>>,
+    pub lsps_of: HashMap<TunnelFec, Vec<Name>>,
+    pub lsps_to: HashMap<IpAddr, Vec<Name>>,
+    pub addresses: Addresses,
     hasher: DefaultHashBuilder,
     /// Hashes of [`Key`]s, sorted. The keys themselves would double the size of a configuration.
     hashes: Vec<(u64, Handle)>,
@@ -37,7 +45,7 @@ pub(crate) enum Handle {
 #[derive(Hash)]
 pub(crate) enum Key<'a> {
     Incoming(&'a Fec),
-    Outgoing(&'a Fec),
+
     /// In its network-unique form.
     Identifier(Identifier),
     TransitName(&'a str),
@@ -45,7 +53,7 @@ pub(crate) enum Key<'a> {
 
 impl Index {
     pub fn new(config: &Config, sections: Vec<Via>) -> Self {
-        let mut index = Self { sections, ..Self::default() };
+        let mut index = Self { sections, addresses: Addresses::new(config), ..Self::default() };
         for context in config.contexts.values() {
             if let Some(interface) = &context.interface {
                 index.contexts.insert((interface.clone(), context.label), context.name.clone());
@@ -88,9 +96,30 @@ impl Index {
             transit.name.iter().for_each(|name| add(Key::TransitName(name.as_str())));
             return;
         }
-        owner.outs().iter().flat_map(|out| &out.fecs).for_each(|fec| add(Key::Outgoing(fec)));
+        if let Entry::Lsp(lsp) = entry {
+            self.add_sender(lsp);
+        }
         if let Some(incoming) = owner.incoming().filter(|it| !it.key.label.is_reserved()) {
             self.ends.insert(incoming.key.clone(), handle);
+        }
+    }
+
+    fn add_sender(&mut self, lsp: &Lsp) {
+        let add = |names: &mut Vec<Name>| {
+            if names.is_empty() {
+                *names = vec![lsp.name.clone()];
+            } else if names.last() != Some(&lsp.name) {
+                names.push(lsp.name.clone());
+            }
+        };
+        for fec in lsp.outs.iter().flat_map(|out| &out.fecs) {
+            add(self.lsps_sending.entry(fec.clone()).or_default());
+            if let Some(tunnel) = fec.tunnel() {
+                add(self.lsps_of.entry(tunnel).or_default());
+            }
+        }
+        for &address in lsp.far_addresses.iter().filter(|_| !lsp.outs.is_empty()) {
+            add(self.lsps_to.entry(address).or_default());
         }
     }
 

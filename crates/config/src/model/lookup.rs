@@ -1,5 +1,8 @@
 //! Finding things in a configuration without scanning it.
 
+use std::net::IpAddr;
+
+use wire::fec::TunnelFec;
 use wire::id::{Identifier, TunnelMepId};
 use wire::{Fec, Label};
 
@@ -41,10 +44,26 @@ impl Config {
             .filter(move |owner| owner.incoming().is_some_and(|it| it.fecs.contains(fec)))
     }
 
-    /// The LSPs and pseudowires that start here and have an outgoing label bound to `fec`.
-    pub fn senders_of<'a>(&'a self, fec: &Fec) -> impl Iterator<Item = Owner<'a>> {
-        (self.candidates(Key::Outgoing(fec)).filter_map(Entry::owner))
-            .filter(move |owner| owner.outs().iter().any(|out| out.fecs.contains(fec)))
+    /// The first of [`Self::receivers_of`], or the first whose label the hop before pops.
+    pub fn bound_to(&self, fec: &Fec) -> Option<Owner<'_>> {
+        let mut lsps = self.receivers_of(fec).take_while(|owner| matches!(owner, Owner::Lsp(_)));
+        let popped = lsps.find(|lsp| lsp.incoming().is_some_and(|it| it.key.label.is_reserved()));
+        popped.or_else(|| self.receivers_of(fec).next())
+    }
+
+    /// The LSPs with an outgoing label bound to `fec`, in file order.
+    pub fn lsps_sending(&self, fec: &Fec) -> &[Name] {
+        self.index.lsps_sending.get(fec).map_or(&[], Vec::as_slice)
+    }
+
+    /// The LSPs with an outgoing FEC in `tunnel`, in file order.
+    pub fn lsps_of(&self, tunnel: &TunnelFec) -> &[Name] {
+        self.index.lsps_of.get(tunnel).map_or(&[], Vec::as_slice)
+    }
+
+    /// The LSPs that lead to the node with `address`, in file order.
+    pub fn lsps_to(&self, address: IpAddr) -> &[Name] {
+        self.index.lsps_to.get(&address).map_or(&[], Vec::as_slice)
     }
 
     /// The tunnel that has this number here.

@@ -1,5 +1,6 @@
 //! The validated configuration. Every name in it resolves, and no `via` loops.
 
+mod addresses;
 mod entry;
 mod identifiers;
 mod index;

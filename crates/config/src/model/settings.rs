@@ -83,7 +83,7 @@ impl Default for LspPing {
     fn default() -> Self {
         Self {
             reply_path: ReplyPathDialect::default(),
-            rate_limit: 10_000,
+            rate_limit: 1_000,
             allowed_sources: Vec::new(),
         }
     }

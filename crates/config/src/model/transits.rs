@@ -54,9 +54,10 @@ impl Transits {
         self.entries.iter()
     }
 
-    /// Those from `first` on, in the same order.
-    pub fn iter_from(&self, first: &InLabel) -> std::slice::Iter<'_, Transit> {
-        self.entries[self.entries.partition_point(|entry| entry.incoming.key < *first)..].iter()
+    /// Those after `last` in the same order, or all. For listing them a part at a time.
+    pub fn after(&self, last: Option<&InLabel>) -> std::slice::Iter<'_, Transit> {
+        self.entries[self.entries.partition_point(|entry| Some(&entry.incoming.key) <= last)..]
+            .iter()
     }
 
     pub fn len(&self) -> usize {

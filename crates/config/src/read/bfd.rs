@@ -18,14 +18,13 @@ pub enum Monitored {
     Unidirectional,
 }
 
-/// `identified` is whether the MEP-IDs of both ends are known, which verification needs.
-pub fn bfd(owner: Table, monitored: Monitored, identified: bool) -> Result<Option<Bfd>> {
+pub fn bfd(owner: Table, monitored: Monitored) -> Result<Option<Bfd>> {
     let Some(value) = owner.get("bfd") else { return Ok(None) };
     if !value.is_table() {
         let expected = |_| value.expected("true, false or a table such as { interval_ms = 10 }");
         let encapsulation = match monitored {
             Monitored::Unidirectional => BfdEncapsulation::Udp { return_path: BfdReturnPath::Ip },
-            _ => BfdEncapsulation::Gach { channel: Channel::BFD_CC, verify: identified },
+            _ => BfdEncapsulation::Gach { channel: Channel::BFD_CC, verify: true },
         };
         let bfd = Bfd { interval: INTERVAL, multiplier: MULTIPLIER, encapsulation };
         return Ok(value.boolean().map_err(expected)?.then_some(bfd));
@@ -46,17 +45,13 @@ pub fn bfd(owner: Table, monitored: Monitored, identified: bool) -> Result<Optio
             value.duration(Duration::from_millis(1), 3.3..=3_600_000.0)
         })?,
         multiplier: table.or("multiplier", MULTIPLIER, |value| value.number(1..=255))?,
-        encapsulation: if is_udp {
-            udp(table, monitored)
-        } else {
-            gach(table, monitored, identified)
-        }?,
+        encapsulation: if is_udp { udp(table, monitored) } else { gach(table, monitored) }?,
     }))
 }
 
-fn gach(table: Table, monitored: Monitored, identified: bool) -> Result<BfdEncapsulation> {
+fn gach(table: Table, monitored: Monitored) -> Result<BfdEncapsulation> {
     if monitored == Monitored::Unidirectional {
-        let message = "BFD on the G-ACh needs an LSP with both `in` and `out`; use \"udp\"";
+        let message = "BFD on the G-ACh needs both an incoming and an outgoing label; use \"udp\"";
         return Err(table.fault("encapsulation", message));
     }
     table.forbid(&["return_path"], "is for encapsulation = \"udp\"")?;
@@ -65,12 +60,7 @@ fn gach(table: Table, monitored: Monitored, identified: bool) -> Result<BfdEncap
         _ => Err(value.expected("0x0022 or 0x0007")),
     })?;
     // A peer on the older channel knows no verification messages.
-    let verify = table.or("verify", identified && channel == Channel::BFD_CC, Value::boolean)?;
-    if verify && !identified {
-        let message = "`verify` needs the far end's identifiers: an interface's `far_end`, \
-                       an LSP's `tunnel`, or a pseudowire's `ac_id` and `peer`";
-        return Err(table.fault("verify", message));
-    }
+    let verify = table.or("verify", channel == Channel::BFD_CC, Value::boolean)?;
     Ok(BfdEncapsulation::Gach { channel, verify })
 }
 
@@ -89,7 +79,7 @@ fn udp(table: Table, monitored: Monitored) -> Result<BfdEncapsulation> {
         Some(value) if value.is("reverse") && has_reverse => BfdReturnPath::Reverse,
         Some(value) if value.is("reverse") => {
             return Err(
-                value.expected("\"ip\" or the name of an LSP, as this one has one direction")
+                value.expected("\"ip\" or the name of an LSP, as this one has no label back")
             );
         }
         // Or a tunnel, which `check` finds out.

@@ -61,7 +61,7 @@ pub fn interface(value: Value, draft: &mut Draft) -> Result<()> {
         mpls: table.or("mpls", true, Value::boolean)?,
         ingress_filter: table.or("ingress_filter", false, Value::boolean)?,
         far_end,
-        bfd: bfd(table, Monitored::Section, far_end.is_some())?,
+        bfd: bfd(table, Monitored::Section)?,
     };
     draft.stated.push(Stated { mtu: table.has("mtu"), mpls: table.has("mpls") });
     draft.config.interfaces.insert(name, interface);

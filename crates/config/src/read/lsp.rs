@@ -83,7 +83,8 @@ pub fn lsp(value: Value, draft: &mut Draft) -> Result<()> {
     let outs = branches(table, Kind::Lsp, names)?;
     let incoming = table.optional("in", |value| incoming(value, Kind::Lsp, names))?;
     let lsp_type = lsp_type(table, outs.len(), incoming.is_some())?;
-    if incoming.as_ref().is_none_or(|incoming| incoming.key.label.is_reserved()) {
+    let has_in_label = incoming.as_ref().is_some_and(|incoming| !incoming.key.label.is_reserved());
+    if !has_in_label {
         table.forbid(&["context"], "needs an incoming label to stand beneath")?;
     }
     let tunnel = table.optional("tunnel", Value::name)?.map(|name| names.share(name));
@@ -93,10 +94,15 @@ pub fn lsp(value: Value, draft: &mut Draft) -> Result<()> {
     if tunnel.is_none() && role == Role::Protect {
         return Err(table.fault("role", "a protect LSP needs the `tunnel` that it protects"));
     }
-    let monitored = match lsp_type {
-        LspType::Associated | LspType::CoRouted => Monitored::Bidirectional,
-        LspType::Unidirectional | LspType::PointToMultipoint => Monitored::Unidirectional,
-    };
+    let has_both_labels = has_in_label && !outs.is_empty();
+    if role == Role::Protect && !has_both_labels {
+        return Err(table.fault(
+            "role",
+            "PSC runs both ways on a protect LSP: it needs an `in` and an `out` label",
+        ));
+    }
+    let monitored =
+        if has_both_labels { Monitored::Bidirectional } else { Monitored::Unidirectional };
     let lsp_num = table.or("lsp_num", if role == Role::Protect { 2 } else { 1 }, Value::u16)?;
     let lsp = Lsp {
         name: name.clone(),
@@ -113,7 +119,7 @@ pub fn lsp(value: Value, draft: &mut Draft) -> Result<()> {
         ttl: table.or("ttl", 255, |value| value.number(1..=255))?,
         class: table.optional("class", Value::class)?,
         numbering: table.or("numbering", false, Value::boolean)?,
-        bfd: bfd(table, monitored, tunnel.is_some())?,
+        bfd: bfd(table, monitored)?,
         tunnel,
     };
     if lsp.bfd.is_some() && lsp_type == LspType::PointToMultipoint {

@@ -46,7 +46,7 @@ pub fn pseudowire(value: Value, draft: &mut Draft) -> Result<()> {
         id,
         icc_meg: table.icc_meg(node)?,
         numbering: table.or("numbering", false, Value::boolean)?,
-        bfd: bfd(table, Monitored::Bidirectional, id.is_some())?,
+        bfd: bfd(table, Monitored::Bidirectional)?,
     };
     if pseudowire.sequencing && !pseudowire.control_word {
         return Err(table
