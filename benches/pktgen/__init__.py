@@ -1,0 +1,1 @@
+"""The zero-loss rate against Pktgen-DPDK. Run it with benches/pktgen/run."""
