@@ -1,0 +1,83 @@
+//! How many of many BFD sessions between two daemons go Down although nothing is wrong.
+//!
+//! `cargo bench -p lab --bench bfd_sessions -- [INTERVAL_MS [SESSIONS [SECONDS]]]`, as root.
+
+use std::fmt::Write;
+use std::time::{Duration, Instant};
+use std::{fs, thread};
+
+use lab::{Lab, Node, wait_until};
+use serde_json::Value;
+
+/// `USER_HZ`, the unit of the times in `/proc`.
+const TICKS_PER_SECOND: f64 = 100.0;
+
+fn main() {
+    let arguments: Vec<f64> = std::env::args().filter_map(|word| word.parse().ok()).collect();
+    let argument = |index: usize, default| arguments.get(index).copied().unwrap_or(default);
+    let (interval_ms, count, seconds) = (argument(0, 10.0), argument(1, 1000.0), argument(2, 60.0));
+    let lab = Lab::new();
+    lab.memif("a:core", "b:core");
+    let config = |name, own, far| config(name, own, far, interval_ms, count as usize);
+    let nodes = lab.nodes([config("a", 1, 2), config("b", 2, 1)]);
+    let at_full_rate = |node: &Node| {
+        let is_fast = |it: &Value| it["transmit_interval_us"] == (interval_ms * 1e3).round() as u64;
+        sessions(node).iter().filter(|it| it["state"] == "up" && is_fast(it)).count()
+    };
+    wait_until("all sessions are up", || nodes.iter().all(|it| at_full_rate(it) == count as usize));
+
+    let (before, start) = (nodes.each_ref().map(totals), Instant::now());
+    thread::sleep(Duration::from_secs_f64(seconds));
+    let (after, elapsed) = (nodes.each_ref().map(totals), start.elapsed().as_secs_f64());
+    println!("{count} sessions with CC and CV at {interval_ms} ms x 3, for {elapsed:.0} s");
+    for (before, after) in before.iter().zip(after) {
+        let [downs, received, ticks] = [0, 1, 2].map(|index| after[index] - before[index]);
+        println!(
+            "false Downs: {downs} (and {} while starting), {:.0} packets/s received, {:.0}% of a core",
+            before[0],
+            received as f64 / elapsed,
+            ticks as f64 / TICKS_PER_SECOND / elapsed * 100.0,
+        );
+    }
+}
+
+fn sessions(node: &Node) -> Vec<Value> {
+    serde_json::from_value(node.json("show bfd")).unwrap()
+}
+
+/// Downs, packets received and CPU ticks so far.
+fn totals(node: &Node) -> [u64; 3] {
+    let sessions = sessions(node);
+    let sum = |field: &str| sessions.iter().map(|session| session[field].as_u64().unwrap()).sum();
+    let stat = fs::read_to_string(format!("/proc/{}/stat", node.pid())).unwrap();
+    let ticks = stat.split(' ').skip(13).take(2).map(|field| field.parse::<u64>().unwrap()).sum();
+    [sum("downs"), sum("received"), ticks]
+}
+
+fn config(name: &str, own: u8, far: u8, interval_ms: f64, count: usize) -> String {
+    let mut text = format!(
+        r#"
+        node = {{ name = "{name}", node_id = "192.0.2.{own}" }}
+        interface = [{{ name = "core" }}]
+        "#
+    );
+    for number in 1..=count {
+        let label = 1000 + number;
+        _ = write!(
+            text,
+            r#"
+            [[tunnel]]
+            name = "tunnel{number}"
+            tunnel_num = {number}
+            peer = {{ node_id = "192.0.2.{far}" }}
+            [[lsp]]
+            name = "lsp{number}"
+            tunnel = "tunnel{number}"
+            out = {{ via = "core", label = {label} }}
+            in = {{ label = {label} }}
+            bfd = {{ interval_ms = {interval_ms} }}
+            "#
+        );
+    }
+    text
+}
