@@ -4,6 +4,7 @@ use std::ptr::NonNull;
 use std::{fmt, slice};
 
 use arrayvec::ArrayVec;
+use buffer::Buffer;
 use dpdk_sys as sys;
 
 /// Frames on their way from or to a queue.
@@ -21,9 +22,15 @@ unsafe impl Send for Mbuf {}
 
 impl Mbuf {
     /// # Safety
-    /// The caller gives up an mbuf that meets the type's description.
-    pub(crate) unsafe fn from_raw(raw: NonNull<sys::shim_mbuf>) -> Self {
-        Self(raw)
+    /// `pool` is that of a [`crate::Pool`].
+    #[inline]
+    pub(crate) unsafe fn copy_into(pool: *mut sys::rte_mempool, frame: &[u8]) -> Option<Self> {
+        // SAFETY: such pools are never freed. A new mbuf is empty, in one segment, and ours alone.
+        let mut mbuf = Self(NonNull::new(unsafe { sys::shim_mbuf_alloc(pool) })?);
+        mbuf.reframe(0, frame.len()).then(|| {
+            mbuf.bytes_mut().copy_from_slice(frame);
+            mbuf
+        })
     }
 
     #[inline]
@@ -40,77 +47,20 @@ impl Mbuf {
 
     #[inline]
     fn start(&self) -> *mut u8 {
-        self.header().buf_addr.wrapping_add(self.headroom())
+        self.header().buf_addr.wrapping_add(self.header().data_off.into())
     }
 
     #[inline]
-    pub fn len(&self) -> usize {
-        self.header().data_len.into()
-    }
-
-    #[inline]
-    pub fn is_empty(&self) -> bool {
-        self.len() == 0
-    }
-
-    #[inline]
-    pub fn headroom(&self) -> usize {
-        self.header().data_off.into()
-    }
-
-    /// The longest that the frame can become at its end.
-    #[inline]
-    pub fn capacity(&self) -> usize {
-        usize::from(self.header().buf_len) - self.headroom()
-    }
-
-    #[inline]
-    pub fn data(&self) -> &[u8] {
-        // SAFETY: the frame lies within our buffer, which is mapped memory and so initialised.
-        unsafe { slice::from_raw_parts(self.start(), self.len()) }
-    }
-
-    #[inline]
-    pub fn data_mut(&mut self) -> &mut [u8] {
-        // SAFETY: as in `data`; no other mbuf refers to the buffer.
-        unsafe { slice::from_raw_parts_mut(self.start(), self.len()) }
-    }
-
-    /// Grows the frame at its start by `count` stale bytes. False if there is no room.
-    #[inline]
-    #[must_use]
-    pub fn prepend(&mut self, count: usize) -> bool {
-        let fits = count <= self.headroom();
-        if fits {
-            self.place(self.headroom() - count, self.len() + count);
-        }
-        fits
-    }
-
-    /// Removes the first `count` bytes, or all if there are fewer.
-    #[inline]
-    pub fn trim_front(&mut self, count: usize) {
-        let count = count.min(self.len());
-        self.place(self.headroom() + count, self.len() - count);
-    }
-
-    /// Cuts the frame's end, or grows it by stale bytes. False if there is no room.
-    #[inline]
-    #[must_use]
-    pub fn set_len(&mut self, len: usize) -> bool {
-        let fits = len <= self.capacity();
-        if fits {
-            self.place(self.headroom(), len);
-        }
-        fits
-    }
-
-    #[inline]
-    fn place(&mut self, offset: usize, len: usize) {
+    fn place(&mut self, offset: usize, length: usize) -> bool {
         let header = self.header_mut();
-        header.data_off = offset as u16;
-        header.data_len = len as u16;
-        header.pkt_len = len as u32;
+        let room = usize::from(header.buf_len);
+        let fits = offset <= room && length <= room - offset;
+        if fits {
+            header.data_off = offset as u16;
+            header.data_len = length as u16;
+            header.pkt_len = length as u32;
+        }
+        fits
     }
 
     /// Asks for the start of the frame to be brought into the cache.
@@ -123,18 +73,32 @@ impl Mbuf {
             _mm_prefetch::<_MM_HINT_T0>(self.start().cast());
         }
     }
+}
 
-    /// A copy from the same pool, unless that is empty. It shares no bytes with the original, so
-    /// both can be rewritten, and a driver's fast free stays correct.
-    pub fn try_clone(&self) -> Option<Self> {
-        // SAFETY: pools are never freed. A new mbuf is empty, in one segment, and ours alone.
-        let mut copy = Self(NonNull::new(unsafe { sys::shim_mbuf_alloc(self.header().pool) })?);
-        if self.headroom() + self.len() > usize::from(copy.header().buf_len) {
-            return None;
-        }
-        copy.place(self.headroom(), self.len());
-        copy.data_mut().copy_from_slice(self.data());
-        Some(copy)
+impl Buffer for Mbuf {
+    #[inline]
+    fn bytes(&self) -> &[u8] {
+        // SAFETY: the frame lies within our buffer, which is mapped memory and so initialised.
+        unsafe { slice::from_raw_parts(self.start(), self.header().data_len.into()) }
+    }
+
+    #[inline]
+    fn bytes_mut(&mut self) -> &mut [u8] {
+        // SAFETY: as in `bytes`; no other mbuf refers to the buffer.
+        unsafe { slice::from_raw_parts_mut(self.start(), self.header().data_len.into()) }
+    }
+
+    #[inline]
+    fn reframe(&mut self, front: isize, length: usize) -> bool {
+        // Going past the headroom wraps to an offset that no buffer has.
+        self.place(usize::from(self.header().data_off).wrapping_add_signed(front), length)
+    }
+
+    /// The copy shares no bytes with the original, so a driver's fast free stays correct.
+    #[inline]
+    fn duplicate(&self) -> Option<Self> {
+        // SAFETY: an mbuf's pool is one of ours.
+        unsafe { Self::copy_into(self.header().pool, self.bytes()) }
     }
 }
 
@@ -148,7 +112,7 @@ impl Drop for Mbuf {
 
 impl fmt::Debug for Mbuf {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Mbuf({:02x?})", self.data())
+        write!(f, "Mbuf({:02x?})", self.bytes())
     }
 }
 

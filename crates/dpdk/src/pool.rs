@@ -19,6 +19,9 @@ pub struct Pool {
     frame_room: u16,
 }
 
+const _: () =
+    assert!(Pool::HEADROOM as usize >= buffer::HEADROOM, "this DPDK has too little headroom");
+
 // SAFETY: `rte_pktmbuf_pool_create` makes pools for many producers and many consumers.
 unsafe impl Send for Pool {}
 // SAFETY: as for `Send`.
@@ -62,12 +65,8 @@ impl Pool {
 
     /// A buffer that holds `frame`. `None` if the pool is empty or the frame too long.
     pub fn copy(&self, frame: &[u8]) -> Option<Mbuf> {
-        // SAFETY: the pool is alive. A new mbuf is empty, in one segment, and ours alone.
-        let mut mbuf = unsafe { Mbuf::from_raw(NonNull::new(sys::shim_mbuf_alloc(self.raw()))?) };
-        mbuf.set_len(frame.len()).then(|| {
-            mbuf.data_mut().copy_from_slice(frame);
-            mbuf
-        })
+        // SAFETY: the pool is this one.
+        unsafe { Mbuf::copy_into(self.raw(), frame) }
     }
 
     pub fn size(&self) -> usize {

@@ -4,6 +4,7 @@ use std::ptr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use buffer::Buffer;
 use dpdk_sys as sys;
 
 use crate::{Burst, Mbuf, Poller};
@@ -100,10 +101,11 @@ fn restore_tags(frame: &mut Mbuf) -> bool {
 
 fn insert_tag(frame: &mut Mbuf, tpid: u16, tci: u16) -> bool {
     let tag = (u32::from(tpid) << 16 | u32::from(tci)).to_be_bytes();
-    if frame.len() < ADDRESSES_LEN || !frame.prepend(tag.len()) {
+    let length = frame.bytes().len();
+    if length < ADDRESSES_LEN || !frame.reframe(-(tag.len() as isize), length + tag.len()) {
         return false;
     }
-    let head = &mut frame.data_mut()[..ADDRESSES_LEN + tag.len()];
+    let head = &mut frame.bytes_mut()[..ADDRESSES_LEN + tag.len()];
     head.copy_within(tag.len().., 0);
     head[ADDRESSES_LEN..].copy_from_slice(&tag);
     true
@@ -176,8 +178,8 @@ mod tests {
         }
         tx[0].send(&poller, &mut burst);
         assert_eq!(rx[0].receive(&poller, &mut burst), 0);
-        assert_eq!(burst[0].data(), b"destinsource\x88\x47");
-        assert_eq!(burst[1].data(), b"destinsource\x81\x00\xa0\x0a\x88\x47");
-        assert_eq!(burst[2].data(), b"destinsource\x88\xa8\x00\x14\x81\x00\xa0\x0a\x88\x47");
+        assert_eq!(burst[0].bytes(), b"destinsource\x88\x47");
+        assert_eq!(burst[1].bytes(), b"destinsource\x81\x00\xa0\x0a\x88\x47");
+        assert_eq!(burst[2].bytes(), b"destinsource\x88\xa8\x00\x14\x81\x00\xa0\x0a\x88\x47");
     }
 }

@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::thread;
 
+use buffer::Buffer;
 use dpdk::{Burst, Device, Eal, Poller, Pool, Port, PortSettings, RxQueue, TxQueue};
 
 const ROOM: u16 = 2048;
@@ -38,18 +39,16 @@ fn open(device: &str, pool: Pool, longest_frame: u16) -> (Port, RxQueue, TxQueue
 fn a_frame_grows_and_shrinks_within_its_buffer_and_no_further() {
     let pool = pool(8);
     let mut frame = pool.copy(b"payload").unwrap();
-    assert!(frame.prepend(2));
-    frame.data_mut()[..2].copy_from_slice(b"<<");
-    assert_eq!(frame.try_clone().unwrap().data(), b"<<payload");
-    frame.trim_front(5);
-    assert!(frame.set_len(2));
-    assert_eq!(frame.data(), b"lo");
+    assert!(frame.reframe(-2, 9));
+    frame.bytes_mut()[..2].copy_from_slice(b"<<");
+    assert_eq!(frame.duplicate().unwrap().bytes(), b"<<payload");
+    assert!(frame.reframe(5, 2));
+    assert_eq!(frame.bytes(), b"lo");
 
-    assert!(!frame.prepend(usize::from(Pool::HEADROOM) + 4));
-    assert!(!frame.set_len(usize::from(ROOM) - 2));
-    assert_eq!(frame.data(), b"lo");
-    frame.trim_front(usize::MAX);
-    assert!(frame.is_empty());
+    assert!(!frame.reframe(-(Pool::HEADROOM as isize) - 4, 2));
+    assert!(!frame.reframe(0, usize::from(ROOM) - 2));
+    assert!(!frame.reframe(isize::MAX, usize::MAX));
+    assert_eq!(frame.bytes(), b"lo");
     assert!(pool.copy(&[0; ROOM as usize + 1]).is_none());
 }
 
@@ -78,7 +77,7 @@ fn what_a_full_device_refuses_stays_in_the_burst_in_order() {
     assert_eq!(rx.receive(&poller, &mut back), 0);
     assert_eq!(sent + tx.send(&poller, &mut out), usize::from(FRAMES));
     assert_eq!(rx.receive(&poller, &mut back), 0);
-    assert!(back.iter().map(|frame| frame.data()).eq((0..FRAMES).map(u16::to_be_bytes)));
+    assert!(back.iter().map(|frame| frame.bytes()).eq((0..FRAMES).map(u16::to_be_bytes)));
 }
 
 #[test]
@@ -90,7 +89,7 @@ fn a_frame_beyond_the_limit_is_dropped_and_reported_and_its_neighbours_are_kept(
         [100, 101, 60].map(|n| pool.copy(&vec![0; n]).unwrap()).into_iter().collect();
     tx.send(&poller, &mut burst);
     assert_eq!(rx.receive(&poller, &mut burst), 1);
-    assert_eq!(Vec::from_iter(burst.iter().map(|frame| frame.len())), [100, 60]);
+    assert_eq!(Vec::from_iter(burst.iter().map(|frame| frame.bytes().len())), [100, 60]);
     assert_eq!(pool.in_use(), 2);
 }
 
