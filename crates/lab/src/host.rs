@@ -5,7 +5,6 @@ use std::net::{IpAddr, TcpListener, TcpStream};
 use std::ops::Deref;
 use std::thread;
 
-use crate::network::CABLE_MTU;
 use crate::{Lab, Link, Namespace, PATIENCE, wait_until};
 
 /// A namespace with one interface, `eth0`. In its link, this end is called `host`.
@@ -19,13 +18,8 @@ impl Host {
         let namespace = Namespace::new();
         // Duplicate address detection would keep IPv6 addresses unusable for a second or two.
         namespace.sysctl("ipv6/conf/default/accept_dad", "0");
-        let tap = lab.tap(end);
-        let veth = tap.replace("tap", "veth");
-        lab.namespace().run(&format!(
-            "ip link add {veth} mtu {CABLE_MTU} up type veth peer name eth0 netns {}",
-            namespace.id()
-        ));
-        let link = Link::join(lab, [(end, tap), ("host", veth)]);
+        let (device, link) = lab.veth(end);
+        lab.namespace().run(&format!("ip link set {device} netns {} name eth0", namespace.id()));
         // Without offloads, a capture shows the frames that a wire would carry.
         namespace.run("ethtool -K eth0 tx off; ip link set eth0 mtu 1500 up");
         for address in addresses {

@@ -76,6 +76,19 @@ impl Lab {
         Host::new(self, end, addresses)
     }
 
+    /// A cable to a kernel interface in the lab's namespace, for some other switch to use.
+    /// Returns that interface's name. The link calls that end `host`.
+    pub fn veth(&self, end: &str) -> (String, Link) {
+        let tap = self.tap(end);
+        let [near, far] = ["veth", "peer"].map(|kind| tap.replace("tap", kind));
+        self.namespace.run(&format!(
+            "ip link add {near} mtu {CABLE_MTU} up type veth peer name {far}
+             ip link set {far} mtu {CABLE_MTU} up"
+        ));
+        let link = Link::join(self, [(end, tap), ("host", near)]);
+        (far, link)
+    }
+
     /// Starts a daemon and waits until it forwards.
     ///
     /// An interface with neither `device` nor `vlan` gets the cable laid for it, or a tap that
