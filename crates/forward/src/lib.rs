@@ -1,1 +1,27 @@
 //! The forwarding tables and the burst pipeline.
+//!
+//! One [`Writer`] turns the configuration into [`Tables`]. Each worker runs a [`Pipeline`] that
+//! reads them without locks and counts into memory of its own, its *lane*. The slow path has a
+//! lane too, for the packets that it sends.
+
+mod counters;
+mod drops;
+mod egress;
+mod memory;
+mod pipeline;
+mod punt;
+mod tables;
+pub mod trace;
+mod writer;
+
+pub use counters::{InterfaceTraffic, Traffic};
+pub use drops::DropReason;
+pub use egress::{BACKLOG_CAPACITY, Priority};
+pub use memory::{Epoch, reclaim};
+pub use pipeline::{Io, Originator, Pipeline};
+pub use punt::{PUNT_CAPACITY, Punt, PuntQueue, PuntReceiver};
+pub use tables::{LinkId, Tables};
+pub use writer::Writer;
+
+/// A port's position among the configuration's devices, from 0.
+pub type PortId = usize;

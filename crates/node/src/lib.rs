@@ -1,1 +1,15 @@
-//! The slow path of one router, without I/O: the protocols joined to the tables.
+//! The slow path of one router, without I/O or a clock: the protocols joined to the tables.
+#![forbid(unsafe_code)]
+
+mod events;
+mod exchange;
+mod numbering;
+mod outbox;
+mod ping;
+mod protection;
+mod slow_path;
+
+pub use exchange::{Replies, Sink};
+pub use oam::{Event, ExchangeId, Severity};
+pub use outbox::Outbound;
+pub use slow_path::SlowPath;

@@ -122,12 +122,11 @@ impl Oam {
         });
     }
 
-    pub fn receive(&mut self, now: Time, punted: Punted) {
+    /// Returns the counter under which the packet was dropped, if it was.
+    pub fn receive(&mut self, now: Time, punted: Punted) -> Option<Discard> {
         self.with(now, |protocols, cx| {
-            if let Err(reason) = dispatch::dispatch(protocols, cx, punted) {
-                cx.discard(reason);
-            }
-        });
+            dispatch::dispatch(protocols, cx, punted).err().inspect(|&reason| cx.discard(reason))
+        })
     }
 
     /// A port's link state, which its sub-interfaces share. Ports start up.

@@ -1,0 +1,136 @@
+//! What waits to leave by a port.
+//!
+//! While the port takes all that it is given, frames pass straight through and nobody looks at
+//! their class. What it refuses waits here in a queue for each class, highest first.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use buffer::{BURST, Buffer, Burst};
+use config::{Class, Phb, Qos};
+use wire::ethernet::HEADER_LEN;
+use wire::{Lse, Time};
+
+/// Frames of one class that may wait.
+const CLASS_DEPTH: usize = 256;
+/// Our own come in bunches: a thousand BFD sessions may be due together.
+const OWN_DEPTH: usize = 1024;
+const QUEUES: usize = Class::COUNT + 2;
+
+/// The most frames that one worker holds for one port.
+pub const BACKLOG_CAPACITY: usize = Class::COUNT * CLASS_DEPTH + 2 * OWN_DEPTH + BURST;
+
+/// Frames that a port has refused for this long are no use to anybody.
+const STALL: Duration = Duration::from_secs(1);
+
+/// A frame's place on a congested port.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Priority {
+    /// BFD and PSC: before all else.
+    Urgent,
+    /// The rest of what the slow path sends: before all data.
+    Own,
+    Data(Phb),
+    /// Data whose top label's TC says where it belongs. Until that matters, it is not read.
+    ByTc,
+}
+
+impl Priority {
+    /// The frame's queue, and the length of that queue at which the frame is dropped.
+    fn place(self, qos: &Qos, frame: &[u8]) -> (usize, usize) {
+        let phb = match self {
+            Self::Urgent => return (Class::COUNT + 1, OWN_DEPTH),
+            Self::Own => return (Class::COUNT, OWN_DEPTH),
+            Self::Data(phb) => phb,
+            Self::ByTc => {
+                let top = frame.get(HEADER_LEN..).and_then(Lse::read);
+                qos.from_tc[top.map_or(0, |top| top.tc().value().into())]
+            }
+        };
+        // A higher drop precedence goes sooner, and the rest keep their order (RFC 2597).
+        let quarters = 5 - usize::from(phb.drop_precedence().max(1));
+        (phb.class().index(), CLASS_DEPTH * quarters / 4)
+    }
+}
+
+/// The frames that a burst has for one port.
+pub(crate) struct Stage<B> {
+    pub frames: Burst<B>,
+    /// The length of all of them.
+    pub bytes: usize,
+    /// [`Priority::ByTc`] where nothing else was asked, so that a swap need not write it.
+    pub priorities: [Priority; BURST],
+}
+
+impl<B> Stage<B> {
+    pub fn new() -> Self {
+        Self { frames: Burst::new(), bytes: 0, priorities: [Priority::ByTc; BURST] }
+    }
+}
+
+/// The frames that a port has not taken yet.
+pub(crate) struct Backlog<B> {
+    queues: [VecDeque<B>; QUEUES],
+    waiting: usize,
+    refused_since: Option<Time>,
+}
+
+impl<B: Buffer> Backlog<B> {
+    pub fn new() -> Self {
+        let depth = |queue| if queue < Class::COUNT { CLASS_DEPTH } else { OWN_DEPTH };
+        let queues = std::array::from_fn(|queue| VecDeque::with_capacity(depth(queue)));
+        Self { queues, waiting: 0, refused_since: None }
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.waiting == 0
+    }
+
+    pub fn push(&mut self, qos: &Qos, frame: B, priority: Priority) -> Result<(), B> {
+        let (queue, limit) = priority.place(qos, frame.bytes());
+        if self.queues[queue].len() >= limit {
+            return Err(frame);
+        }
+        self.queues[queue].push_back(frame);
+        self.waiting += 1;
+        Ok(())
+    }
+
+    pub fn pop(&mut self) -> Option<B> {
+        let frame = self.queues.iter_mut().rev().find_map(VecDeque::pop_front)?;
+        self.waiting -= 1;
+        Some(frame)
+    }
+
+    /// Offers the frames to `transmit`, highest first, until it refuses one. Returns how many
+    /// frames and bytes it took.
+    pub fn drain(&mut self, mut transmit: impl FnMut(&mut Burst<B>)) -> (usize, usize) {
+        let (mut frames, mut bytes) = (0, 0);
+        let length =
+            |burst: &Burst<B>| burst.iter().map(|frame| frame.bytes().len()).sum::<usize>();
+        for queue in self.queues.iter_mut().rev() {
+            while !queue.is_empty() {
+                let mut burst: Burst<B> = queue.drain(..queue.len().min(BURST)).collect();
+                let offered = (burst.len(), length(&burst));
+                transmit(&mut burst);
+                frames += offered.0 - burst.len();
+                bytes += offered.1 - length(&burst);
+                self.waiting -= offered.0 - burst.len();
+                if !burst.is_empty() {
+                    burst.into_iter().rev().for_each(|frame| queue.push_front(frame));
+                    return (frames, bytes);
+                }
+            }
+        }
+        (frames, bytes)
+    }
+
+    /// Notes whether the port has just taken anything, and says whether to give up on it.
+    pub fn is_stalled(&mut self, progressed: bool, now: Time) -> bool {
+        let since = self.refused_since.take().filter(|_| !progressed).unwrap_or(now);
+        let stalled = now - since >= STALL;
+        self.refused_since = (!stalled && !self.is_empty()).then_some(since);
+        stalled
+    }
+}

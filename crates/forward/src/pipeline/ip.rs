@@ -1,0 +1,258 @@
+//! IP at the edges of an LSP (RFC 1812, RFC 3032 section 2.4).
+
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+
+use buffer::Buffer;
+use config::Phb;
+use wire::EtherType;
+use wire::ip::is_loopback;
+use wire::punt::Reason;
+
+use super::labels::Walk;
+use super::send::{Departure, Edit};
+use super::{Arrival, Pass};
+use crate::tables::Route;
+use crate::trace::Step;
+use crate::{DropReason, PuntQueue};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Family {
+    V4,
+    V6,
+}
+
+/// What forwarding needs of a valid IP header.
+pub(super) struct Header {
+    source: IpAddr,
+    pub destination: IpAddr,
+    /// Of the packet, which may be followed by the link's padding.
+    pub length: usize,
+    pub ttl: u8,
+    pub dscp: u8,
+}
+
+/// The one's complement sum of an IPv4 header.
+#[inline(always)]
+fn sum(header: &[u8]) -> u16 {
+    let words = |bytes: &[u8]| {
+        bytes.as_chunks().0.iter().map(|word| u64::from(u32::from_ne_bytes(*word))).sum::<u64>()
+    };
+    // The fixed part apart, so that its five additions need no loop.
+    let (fixed, options) = header.split_at(20);
+    let sum = words(fixed) + if options.is_empty() { 0 } else { words(options) };
+    let (sum, carry) = (sum as u32).overflowing_add((sum >> 32) as u32);
+    let sum = sum + u32::from(carry);
+    let (sum, carry) = (sum as u16).overflowing_add((sum >> 16) as u16);
+    sum + u16::from(carry)
+}
+
+impl Header {
+    /// Beneath a label that names no `family`, the version field decides.
+    #[inline(always)]
+    pub fn parse(
+        packet: &[u8],
+        family: Option<Family>,
+        labelled: bool,
+    ) -> Result<Self, DropReason> {
+        let first = *packet.first().ok_or(DropReason::Truncated)?;
+        let header = match (first >> 4, family) {
+            (4, None | Some(Family::V4)) => {
+                let fixed: &[u8; 20] = packet.first_chunk().ok_or(DropReason::Truncated)?;
+                let header_len = usize::from(first & 0xf) * 4;
+                let length = usize::from(u16::from_be_bytes([fixed[2], fixed[3]]));
+                let whole = packet.get(..header_len).ok_or(DropReason::Truncated)?;
+                if header_len < fixed.len() || length < header_len || sum(whole) != 0xffff {
+                    return Err(DropReason::BadIpHeader);
+                }
+                let addresses = fixed.as_chunks::<4>().0;
+                let [source, destination] = [addresses[3], addresses[4]].map(Ipv4Addr::from);
+                Self {
+                    source: source.into(),
+                    destination: destination.into(),
+                    length,
+                    ttl: fixed[8],
+                    dscp: fixed[1] >> 2,
+                }
+            }
+            (6, None | Some(Family::V6)) => {
+                let fixed: &[u8; 40] = packet.first_chunk().ok_or(DropReason::Truncated)?;
+                let length = fixed.len() + usize::from(u16::from_be_bytes([fixed[4], fixed[5]]));
+                let addresses = fixed[8..].as_chunks::<16>().0;
+                let [source, destination] = [addresses[0], addresses[1]].map(Ipv6Addr::from);
+                let dscp = (first & 0xf) << 2 | fixed[1] >> 6;
+                Self {
+                    source: source.into(),
+                    destination: destination.into(),
+                    length,
+                    ttl: fixed[7],
+                    dscp,
+                }
+            }
+            _ if labelled => return Err(DropReason::UnknownPayload),
+            _ => return Err(DropReason::BadIpHeader),
+        };
+        if header.length > packet.len() { Err(DropReason::Truncated) } else { Ok(header) }
+    }
+
+    #[inline(always)]
+    pub fn ethertype(&self) -> EtherType {
+        if self.destination.is_ipv4() { EtherType::IPV4 } else { EtherType::IPV6 }
+    }
+}
+
+/// Sets the TTL and the DSCP of a packet that [`Header::parse`] accepted. ECN stays.
+#[inline(always)]
+pub(super) fn rewrite(packet: &mut [u8], ttl: u8, dscp: u8) {
+    if packet[0] >> 4 == 4 {
+        let header_len = usize::from(packet[0] & 0xf) * 4;
+        let old = u16::from_be_bytes([packet[10], packet[11]]);
+        let tos = dscp << 2 | packet[1] & 3;
+        // RFC 1624 equation 3, which gives what summing the header again would.
+        let words = [
+            !old,
+            !u16::from(packet[1]),
+            tos.into(),
+            !(u16::from(packet[8]) << 8),
+            u16::from(ttl) << 8,
+        ];
+        let sum: u32 = words.into_iter().map(u32::from).sum();
+        let sum = (sum & 0xffff) + (sum >> 16);
+        let checksum = !((sum + (sum >> 16)) as u16);
+        let header = &mut packet[..header_len];
+        (header[1], header[8]) = (tos, ttl);
+        header[10..12].copy_from_slice(&checksum.to_be_bytes());
+    } else {
+        (packet[0], packet[1], packet[7]) = (0x60 | dscp >> 2, dscp << 6 | packet[1] & 0x3f, ttl);
+    }
+}
+
+/// Whether a router may forward from or to `address` (RFC 1812 section 5.3.7, RFC 3927 section 7,
+/// RFC 4291 section 2.5).
+#[inline(always)]
+fn is_routable(address: IpAddr) -> bool {
+    match address {
+        IpAddr::V4(address) => !matches!(
+            address.octets(),
+            [0 | 127 | 224..=239, ..] | [169, 254, ..] | [255, 255, 255, 255]
+        ),
+        IpAddr::V6(address) => !matches!(address.segments()[0], 0 | 0xfe80..=0xfebf | 0xff00..),
+    }
+}
+
+impl<'a, B: Buffer> Pass<'a, B> {
+    /// IP in a frame to a group address is never forwarded (RFC 1812 section 5.3.4).
+    #[cold]
+    pub(super) fn receive_ip_multicast(&mut self, arrival: Arrival<'a>, frame: B) {
+        match PuntQueue::of_ip(&frame.bytes()[arrival.header_len.into()..]) {
+            Some(PuntQueue::Neighbour) => self.punt(arrival, Reason::Local, frame),
+            _ => self.drop(DropReason::IpMulticast, frame),
+        }
+    }
+
+    pub(super) fn receive_ip(&mut self, walk: Walk<'a>, family: Option<Family>, frame: B) {
+        let (start, labelled) = (walk.offset(), walk.arrival.popped > 0);
+        let header = match Header::parse(&frame.bytes()[start..], family, labelled) {
+            Ok(header) => header,
+            Err(reason) => return self.drop(reason, frame),
+        };
+        if !is_routable(header.destination) {
+            return self.unroutable(walk.arrival, header.destination, frame);
+        }
+        let route = match self.route(header.destination) {
+            Some(Route::Local) => return self.punt(walk.arrival, Reason::Local, frame),
+            _ if walk.blocked => return self.drop(DropReason::Blocked, frame),
+            _ if !is_routable(header.source) => return self.drop(DropReason::Martian, frame),
+            Some(route) => route,
+            None => return self.drop(DropReason::NoRoute, frame),
+        };
+        let (ttl, dscp) = match walk.inherited {
+            Some((ttl, phb)) => (ttl, self.remark(header.dscp, phb)),
+            None => (header.ttl, header.dscp),
+        };
+        if ttl <= 1 {
+            return self.punt(walk.arrival, Reason::IpExpired, frame);
+        }
+        let phb = walk.phb.unwrap_or_else(|| self.phb_of(dscp));
+        let mut departure = Departure::new(Some(walk.arrival), start..start + header.length, phb);
+        departure.ip(header.ethertype(), ttl - 1);
+        departure.edit = Edit::Ip { ttl: ttl - 1, dscp };
+        self.follow(&mut departure, route, header.destination, frame);
+    }
+
+    /// 127/8 is OAM for whoever finds it, with labels or, after PHP, without (RFC 8029 section 2.1).
+    #[cold]
+    fn unroutable(&mut self, arrival: Arrival<'a>, destination: IpAddr, frame: B) {
+        let is_link_local =
+            matches!(destination, IpAddr::V6(address) if address.is_unicast_link_local());
+        if (is_loopback(destination) && arrival.link.mpls) || (is_link_local && arrival.popped == 0)
+        {
+            self.punt(arrival, Reason::Local, frame);
+        } else if destination.is_multicast() && arrival.popped == 0 {
+            self.receive_ip_multicast(arrival, frame);
+        } else if destination.is_multicast() {
+            self.drop(DropReason::IpMulticast, frame);
+        } else if let Some(Route::Local) = self.route(destination) {
+            self.punt(arrival, Reason::Local, frame);
+        } else {
+            self.drop(DropReason::Martian, frame);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn route(&mut self, destination: IpAddr) -> Option<&'a Route> {
+        let route = self.tables.routes.get(self.epoch)?.lookup(destination)?;
+        self.note(|| Step::Route(destination));
+        Some(route)
+    }
+
+    #[inline(always)]
+    pub(super) fn follow(
+        &mut self,
+        departure: &mut Departure<'a>,
+        route: &Route,
+        destination: IpAddr,
+        frame: B,
+    ) {
+        match *route {
+            Route::Via(ref section) => self.send(departure, section, frame),
+            Route::Gateway(link, gateway) => {
+                self.send_on_link(departure, link, Some(gateway), frame)
+            }
+            Route::Connected(link) => self.send_on_link(departure, link, Some(destination), frame),
+            Route::Broadcast => self.drop(DropReason::IpMulticast, frame),
+            Route::Local => self.drop(DropReason::NoRoute, frame),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn phb_of(&self, dscp: u8) -> Phb {
+        self.settings.qos.from_dscp[usize::from(dscp) % 64]
+    }
+
+    /// The DSCP after a Uniform pop. A label has fewer bits, so a DSCP stays as it is unless the
+    /// label was marked anew on the way.
+    fn remark(&self, dscp: u8, phb: Phb) -> u8 {
+        let (qos, own) = (&self.settings.qos, self.phb_of(dscp));
+        let unchanged =
+            phb == own || phb == qos.from_tc[usize::from(qos.to_tc[own.index()].value())];
+        if unchanged { dscp } else { qos.to_dscp[phb.index()] }
+    }
+
+    /// PHP of the last label.
+    pub(super) fn expose_ip(
+        &self,
+        departure: &mut Departure,
+        inward: Option<Phb>,
+        frame: &[u8],
+    ) -> Result<(), DropReason> {
+        let start = departure.payload.start;
+        let header = Header::parse(&frame[start..], None, true)?;
+        departure.payload.end = start + header.length;
+        let ttl = inward.map_or(header.ttl, |_| departure.ttl);
+        departure.ip(header.ethertype(), ttl);
+        if let Some(phb) = inward {
+            departure.edit = Edit::Ip { ttl, dscp: self.remark(header.dscp, phb) };
+        }
+        Ok(())
+    }
+}

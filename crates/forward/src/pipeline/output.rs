@@ -1,0 +1,205 @@
+//! The three ends of a frame in a lane: a port, the slow path, or a counted drop.
+
+use std::net::IpAddr;
+
+use buffer::{BURST, Buffer};
+use wire::punt::Reason;
+use wire::{EtherType, Lse};
+
+use super::link::field;
+use super::{Arrival, Pass};
+use crate::tables::{Action, Entry, LinkId};
+use crate::trace::Step;
+use crate::{DropReason, PortId, Priority, Punt, PuntQueue};
+
+impl<B: Buffer> Pass<'_, B> {
+    #[inline(never)]
+    pub(super) fn drop(&mut self, reason: DropReason, frame: B) {
+        self.note(|| Step::Dropped(reason));
+        self.discard(reason, frame);
+    }
+
+    fn discard(&mut self, reason: DropReason, frame: B) {
+        self.tables.fates[self.lane.index].drops[reason as usize].add(1);
+        if self.lane.dropped.is_full() {
+            self.free_dropped();
+        }
+        self.lane.dropped.push(frame);
+    }
+
+    /// Drops a frame that had been forwarded, and was on its way to `port`.
+    #[cold]
+    fn lose(&mut self, reason: DropReason, port: PortId, frame: B) {
+        self.watch_lost(&self.tables.ports[port].name, Step::Dropped(reason), frame.bytes());
+        self.discard(reason, frame);
+    }
+
+    #[inline]
+    pub(super) fn free_dropped(&mut self) {
+        if !self.lane.dropped.is_empty() {
+            self.io.free(&mut self.lane.dropped);
+        }
+    }
+
+    /// A copy for one more branch.
+    #[inline]
+    pub(super) fn copy(&mut self, frame: &B) -> Option<B> {
+        let fates = &self.tables.fates[self.lane.index];
+        let copy = frame.duplicate();
+        fates.copies.add(1);
+        if copy.is_none() {
+            self.note(|| Step::Dropped(DropReason::NoBuffer));
+            fates.drops[DropReason::NoBuffer as usize].add(1);
+        }
+        copy
+    }
+
+    pub(super) fn is_labelled(&self, arrival: Arrival, frame: &B) -> bool {
+        field(frame.bytes(), usize::from(arrival.header_len) - 2)
+            .is_some_and(|ethertype| EtherType(ethertype).is_mpls())
+    }
+
+    #[inline(never)]
+    pub(super) fn punt(&mut self, arrival: Arrival, reason: Reason, frame: B) {
+        self.send_punt(arrival, reason, None, frame);
+    }
+
+    pub(super) fn punt_to_resolve(
+        &mut self,
+        arrival: Arrival,
+        next_hop: (LinkId, IpAddr),
+        frame: B,
+    ) {
+        self.send_punt(arrival, Reason::Unresolved, Some(next_hop), frame);
+    }
+
+    fn send_punt(
+        &mut self,
+        arrival: Arrival,
+        reason: Reason,
+        next_hop: Option<(LinkId, IpAddr)>,
+        frame: B,
+    ) {
+        let Arrival { link, header_len, popped } = arrival;
+        let packet = &frame.bytes()[header_len.into()..];
+        let mut queue = PuntQueue::of(reason, self.is_labelled(arrival, &frame), packet);
+        // Somebody else's BFD that expires here is no reason to endanger our own.
+        if (queue, reason) == (PuntQueue::Continuity, Reason::LabelExpired)
+            && !self.ends_here(packet, popped)
+        {
+            queue = PuntQueue::Exception;
+        }
+        let punt = Punt { link: link.id, at: self.now(), reason, header_len, popped, next_hop };
+        self.note(|| Step::Punted(reason));
+        match self.lane.punts.send(queue, punt, frame) {
+            Ok(()) => self.tables.fates[self.lane.index].punts[reason.index()].add(1),
+            Err((reason, frame)) => self.drop(reason, frame),
+        }
+    }
+
+    /// Whether the label beneath `popped` others ends a path here, in any label space.
+    fn ends_here(&self, packet: &[u8], popped: u8) -> bool {
+        let lse = packet.get(usize::from(popped) * Lse::LEN..).and_then(Lse::read);
+        let Some(Entry::Bound(binding)) =
+            lse.map(|lse| self.tables.lfib.get(self.epoch, self.slots, lse.label()))
+        else {
+            return false;
+        };
+        let mut actions =
+            binding.platform.iter().chain(binding.scoped.values().map(|(action, _)| action));
+        actions.any(|action| !matches!(action, Action::Switch(_)))
+    }
+
+    /// Queues a frame whose top label's TC tells its class.
+    #[inline(always)]
+    pub(super) fn stage_swapped(&mut self, port: PortId, frame: B) {
+        let length = frame.bytes().len();
+        let stage = &mut self.lane.stages[port];
+        match stage.frames.try_push(frame) {
+            Ok(()) => stage.bytes += length,
+            Err(full) => self.stage_after_flush(port, full.element()),
+        }
+    }
+
+    #[cold]
+    fn stage_after_flush(&mut self, port: PortId, frame: B) {
+        self.stage(port, frame, Priority::ByTc);
+    }
+
+    #[inline(always)]
+    pub(super) fn stage(&mut self, port: PortId, frame: B, priority: Priority) {
+        if self.lane.stages[port].frames.is_full() {
+            self.flush_stage(port);
+        }
+        let stage = &mut self.lane.stages[port];
+        stage.priorities[stage.frames.len() % BURST] = priority;
+        stage.bytes += frame.bytes().len();
+        stage.frames.push(frame);
+    }
+
+    /// Ends a burst.
+    #[inline]
+    pub(super) fn finish(&mut self) {
+        for port in 0..self.lane.stages.len() {
+            if !self.lane.stages[port].frames.is_empty() {
+                self.flush_stage(port);
+            }
+        }
+        self.free_dropped();
+    }
+
+    #[inline(never)]
+    fn flush_stage(&mut self, port: PortId) {
+        let stage = &mut self.lane.stages[port];
+        let (staged, bytes) = (stage.frames.len(), std::mem::take(&mut stage.bytes));
+        let owned = self.io.owns(port);
+        // Nothing may overtake a frame that waits, unless its class allows that.
+        if owned && self.lane.backlogs[port].is_empty() {
+            self.io.transmit(port, &mut stage.frames);
+            let refused: usize = stage.frames.iter().map(|frame| frame.bytes().len()).sum();
+            self.tables.ports[port].state.sent.add(
+                self.lane.index,
+                staged - stage.frames.len(),
+                bytes - refused,
+            );
+        }
+        if !stage.frames.is_empty() {
+            let sent = staged - stage.frames.len();
+            self.hold(port, owned, sent);
+        }
+        self.lane.stages[port].priorities.fill(Priority::ByTc);
+    }
+
+    /// Queues or hands over what is left of a stage, of which the first `sent` frames have gone.
+    fn hold(&mut self, port: PortId, owned: bool, sent: usize) {
+        let stage = &mut self.lane.stages[port];
+        let (frames, priorities) = (stage.frames.take(), stage.priorities);
+        for (frame, &priority) in frames.into_iter().zip(&priorities[sent..]) {
+            let (result, reason) = match owned {
+                true => (
+                    self.lane.backlogs[port].push(&self.settings.qos, frame, priority),
+                    DropReason::EgressFull,
+                ),
+                false => (self.io.hand_over(port, frame, priority), DropReason::HandOverFull),
+            };
+            if let Err(frame) = result {
+                self.lose(reason, port, frame);
+            }
+        }
+        self.drain_backlog(port);
+    }
+
+    pub(super) fn drain_backlog(&mut self, port: PortId) {
+        if self.lane.backlogs[port].is_empty() {
+            return;
+        }
+        let (frames, bytes) = self.lane.backlogs[port].drain(|burst| self.io.transmit(port, burst));
+        self.tables.ports[port].state.sent.add(self.lane.index, frames, bytes);
+        let now = self.now();
+        if self.lane.backlogs[port].is_stalled(frames > 0, now) {
+            while let Some(frame) = self.lane.backlogs[port].pop() {
+                self.lose(DropReason::EgressStalled, port, frame);
+            }
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! The label forwarding information base, indexed by label.
+//!
+//! A plain swap is one 32-bit word. Any other entry, and any entry of another label space, hangs
+//! off the label in a [`Binding`].
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+use config::{Class, Model};
+use hashbrown::HashMap;
+use wire::{Label, Lse};
+
+use super::{Branches, Circuit, LABELS, LinkId, LspEnd, Replica, Slots};
+use crate::counters::Meter;
+use crate::memory::{Published, PublishedMap, ZeroedArray};
+use crate::{Epoch, Traffic};
+
+/// The outgoing label where an LSE has it, above twelve bits of [`LinkId`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Word(pub u32);
+
+impl Word {
+    pub const EMPTY: Self = Self(0);
+    /// See the label's [`Binding`].
+    pub const BOUND: Self = Self(LinkId::LIMIT as u32 - 1);
+
+    pub fn swap(label: Label, link: LinkId) -> Self {
+        Self(Lse(link.0.into()).with_label(label).0)
+    }
+
+    #[inline(always)]
+    pub fn label(self) -> Label {
+        Lse(self.0).label()
+    }
+
+    /// For the two special words, an id that no link has.
+    #[inline(always)]
+    pub fn link(self) -> LinkId {
+        LinkId((self.0 % LinkId::LIMIT as u32) as u16)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ContextId(pub u32);
+
+/// A label space other than the platform's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Scope {
+    Link(LinkId),
+    Context(ContextId),
+}
+
+#[derive(Clone)]
+pub(crate) enum Action {
+    Switch(Switch),
+    Terminate(Tail),
+    Pseudowire(Arc<Circuit>),
+}
+
+/// A swap, or PHP, on one or several branches.
+#[derive(Clone)]
+pub(crate) struct Switch {
+    pub branches: Branches,
+    /// A copy ends here as well.
+    pub leaf: bool,
+    pub model: Model,
+    pub class: Option<Class>,
+    /// The payload is a pseudowire's, whatever it looks like.
+    pub opaque: bool,
+}
+
+/// How a packet leaves an LSP.
+#[derive(Clone)]
+pub(crate) struct Tail {
+    pub lsp: Arc<LspEnd>,
+    pub model: Model,
+    pub class: Option<Class>,
+    pub context: Option<ContextId>,
+}
+
+pub(crate) type Scoped = HashMap<Scope, (Action, Arc<Meter>)>;
+
+/// What a label means in each label space.
+pub(crate) struct Binding {
+    pub platform: Option<Action>,
+    pub scoped: Scoped,
+}
+
+pub(crate) enum Entry<B> {
+    Empty,
+    Swap(Word),
+    Bound(B),
+}
+
+pub(crate) struct Lfib {
+    replicas: Box<[Replica]>,
+    bindings: ZeroedArray<Published<Binding>, LABELS>,
+    /// The ends of the range of labels that ever had a binding.
+    bound: Range<AtomicUsize>,
+    /// What a label had counted when its present entry was made. Only a worker may write its
+    /// tallies, so they are never reset.
+    baselines: PublishedMap<Label, Traffic>,
+}
+
+impl Lfib {
+    pub fn new(workers: usize) -> Self {
+        Self {
+            replicas: (0..workers).map(|_| Replica::new()).collect(),
+            bindings: ZeroedArray::new(),
+            bound: AtomicUsize::new(LABELS)..AtomicUsize::new(0),
+            baselines: PublishedMap::new(1 << 14),
+        }
+    }
+
+    /// The slow path's lane reads the first worker's slots, and must not count in them.
+    #[inline]
+    pub fn slots(&self, lane: usize) -> Slots<'_> {
+        self.replicas.get(lane).unwrap_or(&self.replicas[0]).slots()
+    }
+
+    #[inline]
+    pub fn binding<'a>(&'a self, epoch: &'a Epoch, label: Label) -> Option<&'a Binding> {
+        self.bindings[label.value() as usize % LABELS].get(epoch)
+    }
+
+    #[inline]
+    pub fn get<'a>(&'a self, epoch: &'a Epoch, slots: Slots, label: Label) -> Entry<&'a Binding> {
+        loop {
+            match slots.word(label) {
+                Word::EMPTY => return Entry::Empty,
+                // A binding goes only after its word has, so if it is gone, the word is newer.
+                Word::BOUND => match self.binding(epoch, label) {
+                    Some(binding) => return Entry::Bound(binding),
+                    None => continue,
+                },
+                word => return Entry::Swap(word),
+            }
+        }
+    }
+
+    /// A reader sees the old entry or the new one, never a gap. Only one thread may call this.
+    pub fn set(&self, epoch: &Epoch, label: Label, entry: Entry<Binding>) {
+        let index = label.value() as usize;
+        let was_bound = self.slots(0).word(label) == Word::BOUND;
+        let word = match entry {
+            Entry::Empty => Word::EMPTY,
+            Entry::Swap(word) => word,
+            Entry::Bound(binding) => {
+                self.bound.start.fetch_min(index, Relaxed);
+                self.bound.end.fetch_max(index + 1, Relaxed);
+                self.bindings[index].set(epoch, Some(binding));
+                Word::BOUND
+            }
+        };
+        self.replicas.iter().for_each(|replica| replica.set_word(label, word));
+        if was_bound && word != Word::BOUND {
+            self.bindings[index].set(epoch, None);
+        }
+    }
+
+    fn ever_counted(&self, label: Label) -> Traffic {
+        self.replicas.iter().map(|replica| replica.traffic(label)).sum()
+    }
+
+    /// Has the platform label's counters start from zero.
+    pub fn restart_counting(&self, epoch: &Epoch, label: Label) {
+        let counted = self.ever_counted(label);
+        if counted.packets > 0 {
+            self.baselines.set(epoch, label, Some(counted));
+        }
+    }
+
+    pub fn traffic(&self, epoch: &Epoch, label: Label, scope: Option<Scope>) -> Traffic {
+        let Some(scope) = scope else {
+            return self.ever_counted(label)
+                - self.baselines.get(epoch, &label).copied().unwrap_or_default();
+        };
+        let entry = self.binding(epoch, label).and_then(|binding| binding.scoped.get(&scope));
+        entry.map(|(_, meter)| meter.read()).unwrap_or_default()
+    }
+}
+
+impl Drop for Lfib {
+    fn drop(&mut self) {
+        let epoch = Epoch::pin();
+        let bound = self.bindings.get(self.bound.start.load(Relaxed)..self.bound.end.load(Relaxed));
+        for binding in bound.into_iter().flatten().filter(|binding| binding.get(&epoch).is_some()) {
+            binding.set(&epoch, None);
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! Longest-prefix match: a tree bitmap with path compression.
+//!
+//! A node covers six bits of the key. It is persistent: a change copies the nodes on one path and
+//! shares the rest, so workers go on reading the old tree while the new one is made.
+
+use std::sync::Arc;
+
+const STRIDE: u8 = 6;
+
+/// For each value of a node's six bits, the positions of the six prefixes that cover it.
+static COVERING: [u128; 64] = {
+    let mut table = [0; 64];
+    let mut index = 0;
+    while index < 64 * STRIDE as usize {
+        let (bits, length) = (index % 64, (index / 64) as u8 + 1);
+        table[bits] |= 1 << position(bits, length);
+        index += 1;
+    }
+    table
+};
+
+/// Where a prefix of the first `length` of six `bits` lies in a node. Longer prefixes lie higher.
+const fn position(bits: usize, length: u8) -> usize {
+    (1 << length) + (bits >> (STRIDE - length))
+}
+
+/// The first `length` bits of `key`.
+#[inline]
+fn truncate(key: u128, length: u8) -> u128 {
+    key & !u128::MAX.unbounded_shr(length.into())
+}
+
+/// The few of 128 positions that hold a value, packed.
+#[derive(Clone)]
+struct Sparse<T> {
+    present: u128,
+    values: Arc<[T]>,
+}
+
+impl<T: Clone> Sparse<T> {
+    fn new() -> Self {
+        Self { present: 0, values: Arc::default() }
+    }
+
+    #[inline]
+    fn rank(&self, position: usize) -> Result<usize, usize> {
+        let up_to_here = self.present << (127 - position);
+        let count = up_to_here.count_ones() as usize;
+        if up_to_here >> 127 == 1 { Ok(count - 1) } else { Err(count) }
+    }
+
+    #[inline]
+    fn get(&self, position: usize) -> Option<&T> {
+        self.values.get(self.rank(position).ok()?)
+    }
+
+    fn get_mut(&mut self, position: usize) -> Option<&mut T> {
+        let rank = self.rank(position).ok()?;
+        Arc::make_mut(&mut self.values).get_mut(rank)
+    }
+
+    fn set(&mut self, position: usize, value: Option<T>) {
+        let (before, after) =
+            self.rank(position).map_or_else(|rank| (rank, rank), |rank| (rank, rank + 1));
+        self.present = self.present & !(1 << position) | u128::from(value.is_some()) << position;
+        let (before, after) =
+            (self.values[..before].iter().cloned(), self.values[after..].iter().cloned());
+        self.values = before.chain(value).chain(after).collect();
+    }
+}
+
+#[derive(Clone)]
+struct Node<V> {
+    /// The `depth` bits that every key beneath shares.
+    key: u128,
+    /// A multiple of the stride.
+    depth: u8,
+    /// Prefixes of one to six bits more than `depth`.
+    prefixes: Sparse<V>,
+    children: Sparse<Node<V>>,
+}
+
+impl<V: Clone> Node<V> {
+    fn new(key: u128, depth: u8) -> Self {
+        Self { key: truncate(key, depth), depth, prefixes: Sparse::new(), children: Sparse::new() }
+    }
+
+    #[inline]
+    fn bits(&self, key: u128) -> usize {
+        (key << self.depth >> (128 - STRIDE)) as usize
+    }
+
+    /// How many leading bits `key` has in common with the keys beneath.
+    #[inline]
+    fn shared(&self, key: u128) -> u8 {
+        (self.key ^ key).leading_zeros() as u8
+    }
+
+    fn set(&mut self, key: u128, length: u8, value: Option<V>) {
+        let home = (length - 1) / STRIDE * STRIDE;
+        let fork = home.min(self.shared(key) / STRIDE * STRIDE);
+        if fork < self.depth {
+            let below = std::mem::replace(self, Self::new(key, fork));
+            self.children.set(self.bits(below.key), Some(below));
+        }
+        let bits = self.bits(key);
+        if self.depth == home {
+            self.prefixes.set(position(bits, length - home), value);
+        } else if let Some(child) = self.children.get_mut(bits) {
+            child.set(key, length, value);
+            if child.is_empty() {
+                self.children.set(bits, None);
+            }
+        } else if value.is_some() {
+            let mut child = Self::new(key, home);
+            child.set(key, length, value);
+            self.children.set(bits, Some(child));
+        }
+        if let ([only], 0) = (&*self.children.values, self.prefixes.present) {
+            *self = only.clone();
+        }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.prefixes.present == 0 && self.children.present == 0
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct PrefixTree<V> {
+    /// The prefix of length 0.
+    default: Option<V>,
+    root: Node<V>,
+}
+
+impl<V: Clone> Default for PrefixTree<V> {
+    fn default() -> Self {
+        Self { default: None, root: Node::new(0, 0) }
+    }
+}
+
+impl<V: Clone> PrefixTree<V> {
+    /// Keys are aligned to the most significant bit. `None` removes the prefix.
+    pub fn set(&mut self, key: u128, length: u8, value: Option<V>) {
+        match length {
+            0 => self.default = value,
+            _ => self.root.set(truncate(key, length), length, value),
+        }
+    }
+
+    #[inline]
+    pub fn longest_match(&self, key: u128) -> Option<&V> {
+        let mut best = None;
+        let mut next = Some(&self.root);
+        while let Some(node) = next.filter(|node| node.shared(key) >= node.depth) {
+            let bits = node.bits(key);
+            let covering = node.prefixes.present & COVERING[bits];
+            if covering != 0 {
+                best = Some((node, covering));
+            }
+            next = node.children.get(bits);
+        }
+        match best {
+            Some((node, covering)) => node.prefixes.get(covering.ilog2() as usize),
+            None => self.default.as_ref(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+
+    #[test]
+    fn it_agrees_with_a_linear_search_through_insertions_and_removals() {
+        let mut random = fastrand::Rng::with_seed(3031);
+        // Few bits are set, so that prefixes nest and collide.
+        let mut key = || {
+            (0..3).fold(0, |key, _| key | 1u128 << (random.u32(0..16) * 8 + 7 * random.u32(0..2)))
+        };
+        let mut random = fastrand::Rng::with_seed(3032);
+        let (mut tree, mut list) = (PrefixTree::default(), BTreeMap::new());
+        for step in 0..3000 {
+            let length = random.u8(0..=128);
+            let fresh = (length, truncate(key(), length));
+            let old = random.choice(list.keys().copied()).filter(|_| random.u8(0..3) == 0);
+            let (length, prefix) = old.unwrap_or(fresh);
+            let value = (old.is_none() && step % 7 != 0).then_some(step);
+            let (before, matched_before) = (tree.clone(), tree.longest_match(prefix).copied());
+            tree.set(prefix, length, value);
+            match value {
+                Some(value) => list.insert((length, prefix), value),
+                None => list.remove(&(length, prefix)),
+            };
+            assert_eq!(before.longest_match(prefix).copied(), matched_before, "a copy changed");
+            for probe in [prefix, key(), prefix | key() >> length.min(127)] {
+                let longest =
+                    list.iter().rfind(|((length, prefix), _)| truncate(probe, *length) == *prefix);
+                assert_eq!(tree.longest_match(probe), longest.map(|(_, value)| value));
+            }
+        }
+        list.keys().for_each(|&(length, prefix)| tree.set(prefix, length, None));
+        assert!(tree.root.is_empty(), "nodes are left behind");
+    }
+}

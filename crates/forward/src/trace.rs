@@ -1,0 +1,234 @@
+//! Watching packets go through: the source of `lsrctl trace` and `lsrctl capture`.
+//!
+//! With no tap open this costs a pipeline one load for each burst.
+
+use std::net::IpAddr;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use arrayvec::ArrayVec;
+use config::{Name, Phb};
+use rtrb::{Consumer, Producer, RingBuffer};
+use wire::ethernet::{HEADER_LEN, TAG_LEN};
+use wire::punt::Reason;
+use wire::{EtherType, Label, Lse, Stack, Time};
+
+use crate::memory::Published;
+use crate::{DropReason, Epoch, Tables};
+
+/// Taps that may be open at once.
+pub const MAX_TAPS: usize = 8;
+
+/// What a lane can hold for a tap before it misses packets.
+const RECORDS: usize = 1024;
+const BYTES: usize = 2 << 20;
+
+/// Something that was looked up, done or decided.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Step {
+    /// A label was found in the LFIB, in the platform's label space or another.
+    Lookup {
+        lse: Lse,
+        platform: bool,
+    },
+    /// The named LSP ended here; without a name, a reserved label, a context label or a leaf's.
+    Pop {
+        lse: Lse,
+        lsp: Option<Name>,
+    },
+    Swap(Lse),
+    /// The label was popped for the next hop.
+    Php,
+    Push {
+        lse: Lse,
+        lsp: Name,
+    },
+    /// A route was found for this destination.
+    Route(IpAddr),
+    EnterPseudowire {
+        lse: Lse,
+        pseudowire: Name,
+    },
+    LeavePseudowire(Name),
+    Sent {
+        interface: Name,
+        phb: Phb,
+    },
+    Punted(Reason),
+    Dropped(DropReason),
+    /// The slow path dropped it, under this counter.
+    Discarded(&'static str),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Point {
+    /// The frame as it arrived, with every step that the pipeline then took.
+    Received,
+    /// A packet that the slow path made, beneath a blank Ethernet header, with its steps.
+    Originated,
+    /// The frame as it was handed to its port.
+    Sent,
+    /// A frame that was dropped later: in an egress queue, or by the slow path.
+    Lost,
+}
+
+/// Later steps are left out.
+pub type Steps = ArrayVec<Step, 24>;
+
+#[derive(Clone, Debug)]
+pub struct Record {
+    pub at: Time,
+    pub point: Point,
+    /// `None` for a packet of our own.
+    pub interface: Option<Name>,
+    pub steps: Steps,
+}
+
+/// A packet must meet every condition that is set.
+#[derive(Clone, Debug, Default)]
+pub struct Filter {
+    pub points: Vec<Point>,
+    /// Where it was seen, or where its steps sent it.
+    pub interfaces: Option<Vec<Name>>,
+    /// Anywhere in its stack, or in its steps.
+    pub label: Option<Label>,
+    pub dropped: bool,
+    /// The name of a drop counter.
+    pub drop_reason: Option<String>,
+}
+
+impl Filter {
+    fn admits(&self, record: &Record, frame: &[u8]) -> bool {
+        let steps = || record.steps.iter();
+        let mut drops = steps().filter_map(|step| match step {
+            Step::Dropped(reason) => Some(reason.name()),
+            Step::Discarded(name) => Some(*name),
+            _ => None,
+        });
+        let mut interfaces = record.interface.iter().chain(steps().filter_map(|step| match step {
+            Step::Sent { interface, .. } => Some(interface),
+            _ => None,
+        }));
+        let mut labels = stack_of(frame).iter().chain(steps().filter_map(|step| match step {
+            Step::Swap(lse) | Step::Push { lse, .. } | Step::EnterPseudowire { lse, .. } => {
+                Some(*lse)
+            }
+            _ => None,
+        }));
+        self.points.contains(&record.point)
+            && self
+                .interfaces
+                .as_ref()
+                .is_none_or(|wanted| interfaces.any(|name| wanted.contains(name)))
+            && self.label.is_none_or(|wanted| labels.any(|lse| lse.label() == wanted))
+            && (!self.dropped || drops.clone().next().is_some())
+            && self.drop_reason.as_ref().is_none_or(|wanted| drops.any(|name| name == wanted))
+    }
+}
+
+/// The label stack of an Ethernet frame; empty if it has none.
+pub fn stack_of(frame: &[u8]) -> Stack<'_> {
+    let ethertype = |header_len: usize| match frame.get(header_len - 2..header_len) {
+        Some(&[high, low]) => EtherType(u16::from_be_bytes([high, low])),
+        _ => EtherType(0),
+    };
+    let header_len =
+        if ethertype(HEADER_LEN) == EtherType::VLAN { HEADER_LEN + TAG_LEN } else { HEADER_LEN };
+    let packet = frame.get(header_len..).filter(|_| ethertype(header_len).is_mpls());
+    packet.and_then(|packet| Stack::parse(packet).ok()).map(|(stack, _)| stack).unwrap_or_default()
+}
+
+/// A ring of records, each with the length of its frame, and a ring of those frames' bytes.
+type Writing = (Producer<(Record, usize)>, Producer<u8>);
+type Reading = (Consumer<(Record, usize)>, Consumer<u8>);
+
+/// The pipelines' end of a tap.
+pub(crate) struct Feed {
+    filter: Filter,
+    /// Only its own lane takes each of these, so nobody ever waits for one.
+    lanes: Box<[Mutex<Writing>]>,
+    missed: AtomicU64,
+}
+
+impl Feed {
+    pub fn offer(&self, lane: usize, record: &Record, frame: &[u8]) {
+        if !self.filter.admits(record, frame) {
+            return;
+        }
+        let Ok(mut rings) = self.lanes[lane].try_lock() else { return };
+        let (records, bytes) = &mut *rings;
+        match bytes.write_chunk_uninit(frame.len()) {
+            Ok(room) if !records.is_full() => {
+                room.fill_from_iter(frame.iter().copied());
+                let _ = records.push((record.clone(), frame.len()));
+            }
+            _ => _ = self.missed.fetch_add(1, Relaxed),
+        }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Taps {
+    open: Published<Vec<Arc<Feed>>>,
+    /// Held by those who open and close taps, never by a pipeline.
+    changing: Mutex<()>,
+}
+
+impl Taps {
+    #[inline]
+    pub fn feeds<'a>(&'a self, epoch: &'a Epoch) -> &'a [Arc<Feed>] {
+        self.open.get(epoch).map_or(&[], Vec::as_slice)
+    }
+
+    fn change<R>(&self, change: impl FnOnce(&mut Vec<Arc<Feed>>) -> R) -> R {
+        let _only_one = self.changing.lock().unwrap_or_else(PoisonError::into_inner);
+        let epoch = Epoch::pin();
+        let mut feeds = self.feeds(&epoch).to_vec();
+        let result = change(&mut feeds);
+        self.open.set(&epoch, (!feeds.is_empty()).then_some(feeds));
+        result
+    }
+}
+
+/// A stream of the packets that match a filter. Dropping it closes it.
+pub struct Tap {
+    tables: Arc<Tables>,
+    feed: Arc<Feed>,
+    lanes: Vec<Reading>,
+}
+
+impl Tap {
+    /// `None` if [`MAX_TAPS`] are open already.
+    pub fn open(tables: &Arc<Tables>, filter: Filter) -> Option<Self> {
+        let rings = |_| {
+            let (records, bytes) = (RingBuffer::new(RECORDS), RingBuffer::new(BYTES));
+            (Mutex::new((records.0, bytes.0)), (records.1, bytes.1))
+        };
+        let (producers, lanes): (Vec<_>, _) = (0..tables.lanes()).map(rings).unzip();
+        let feed = Arc::new(Feed { filter, lanes: producers.into(), missed: AtomicU64::new(0) });
+        let opened =
+            tables.taps.change(|feeds| (feeds.len() < MAX_TAPS).then(|| feeds.push(feed.clone())));
+        opened.map(|()| Self { tables: tables.clone(), feed, lanes })
+    }
+
+    /// The oldest record that is waiting, with its frame.
+    pub fn poll(&mut self) -> Option<(Record, Vec<u8>)> {
+        let waiting =
+            self.lanes.iter_mut().filter_map(|lane| Some((lane.0.peek().ok()?.0.at, lane)));
+        let (_, (records, bytes)) = waiting.min_by_key(|&(at, _)| at)?;
+        let (record, length) = records.pop().ok()?;
+        Some((record, bytes.read_chunk(length).ok()?.into_iter().collect()))
+    }
+
+    /// Packets that matched while the reader was too far behind.
+    pub fn missed(&self) -> u64 {
+        self.feed.missed.load(Relaxed)
+    }
+}
+
+impl Drop for Tap {
+    fn drop(&mut self) {
+        self.tables.taps.change(|feeds| feeds.retain(|feed| !Arc::ptr_eq(feed, &self.feed)));
+    }
+}

@@ -1,0 +1,85 @@
+//! Commands that run on the slow path and stream their results: ping, probe and the like.
+
+use api::{Refusal, Reply, Request};
+use crossbeam_channel::{Receiver, Sender};
+use oam::{ExchangeId, Report};
+use serde::Serialize;
+use wire::Time;
+
+use crate::{SlowPath, numbering, ping};
+
+/// Lines that a client may fall behind by before its exchange is stopped.
+const BACKLOG: usize = 4096;
+
+/// Each an [`api::Reply`] in JSON. It disconnects after the last, or early if it was not read.
+pub type Replies = Receiver<String>;
+
+/// Where an exchange's results go. It never waits.
+pub struct Sink(Sender<String>);
+
+impl Sink {
+    pub fn channel() -> (Self, Replies) {
+        let (sender, receiver) = crossbeam_channel::bounded(BACKLOG);
+        (Self(sender), receiver)
+    }
+
+    /// Returns whether the client is still there and keeping up.
+    fn send(&self, reply: &Reply<impl Serialize>) -> bool {
+        serde_json::to_string(reply).is_ok_and(|line| self.0.try_send(line).is_ok())
+    }
+}
+
+impl SlowPath {
+    /// Starts a ping, traceroute, numbering, probe or protection command. A refusal goes to the
+    /// sink like any other reply.
+    pub fn start(&mut self, now: Time, request: &Request, sink: Sink) -> ExchangeId {
+        self.last_exchange.0 += 1;
+        let exchange = self.last_exchange;
+        self.exchanges.insert(exchange, sink);
+        let started = match request {
+            Request::Ping(ping) => self.start_ping(now, exchange, ping),
+            Request::Traceroute(traceroute) => self.start_traceroute(now, exchange, traceroute),
+            Request::Number(number) => self.start_number(now, exchange, number),
+            Request::Probe(probe) => self.start_probe(now, exchange, probe),
+            Request::Protection(command) => self.command_protection(now, command).map(|row| {
+                self.send_item(now, exchange, &row);
+                self.finish(exchange, &Reply::Done { success: true });
+            }),
+            _ => Err(Refusal::invalid("the slow path does not serve this request")),
+        };
+        if let Err(refusal) = started {
+            self.finish(exchange, &Reply::Error(refusal));
+        }
+        self.settle(now);
+        exchange
+    }
+
+    /// Ends an exchange early. Its summary and its last reply still go to the sink.
+    pub fn stop(&mut self, now: Time, exchange: ExchangeId) {
+        self.stop_protocols(now, exchange);
+        self.settle(now);
+    }
+
+    fn stop_protocols(&mut self, now: Time, exchange: ExchangeId) {
+        self.stop_ping(now, exchange);
+        self.stop_numbering(now, exchange);
+    }
+
+    pub(crate) fn report(&mut self, now: Time, exchange: ExchangeId, report: Report) {
+        match report {
+            Report::LspPing(report) => self.send_item(now, exchange, &ping::item(report)),
+            Report::Numbering(report) => self.send_item(now, exchange, &numbering::item(report)),
+        }
+    }
+
+    fn send_item(&mut self, now: Time, exchange: ExchangeId, item: &impl Serialize) {
+        if self.exchanges.get(&exchange).is_some_and(|sink| !sink.send(&Reply::Item(item))) {
+            self.exchanges.remove(&exchange);
+            self.stop_protocols(now, exchange);
+        }
+    }
+
+    pub(crate) fn finish(&mut self, exchange: ExchangeId, last: &Reply<()>) {
+        self.exchanges.remove(&exchange).inspect(|sink| _ = sink.send(last));
+    }
+}

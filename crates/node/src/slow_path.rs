@@ -1,0 +1,193 @@
+//! Punts go in; the protocols' effects come out as frames, table changes and events.
+
+use std::sync::Arc;
+
+use api::Reply;
+use buffer::{Buffer, HeapBuffer};
+use config::{Change, Config};
+use crossbeam_channel::Sender;
+use forward::{DropReason, Originator, PortId, Priority, Punt, PuntReceiver, Tables};
+use hashbrown::HashMap;
+use oam::{Effect, Event, ExchangeId, Oam, Punted, Transmit};
+use wire::{EtherType, MacAddr, Time};
+
+use crate::events::Events;
+use crate::outbox::Outbox;
+use crate::{Outbound, Sink};
+
+pub struct SlowPath {
+    pub(crate) oam: Oam,
+    tables: Arc<Tables>,
+    originator: Originator,
+    /// What the originator could not send without the slow path's help.
+    own_punts: PuntReceiver<HeapBuffer>,
+    outbox: Outbox,
+    events: Events,
+    pub(crate) exchanges: HashMap<ExchangeId, Sink>,
+    pub(crate) last_exchange: ExchangeId,
+}
+
+impl SlowPath {
+    /// Starts the protocols on `tables`, which were written from `config`.
+    pub fn new(config: Arc<Config>, tables: Arc<Tables>, now: Time, seed: u64) -> Self {
+        let (originator, own_punts) = Originator::new(tables.clone());
+        let mut oam = Oam::new(config.clone(), seed);
+        oam.with(now, |protocols, _| {
+            tables.ports().for_each(|(port, mac)| protocols.host.set_mac(port, mac))
+        });
+        let mut slow_path = Self {
+            oam,
+            tables,
+            originator,
+            own_punts,
+            outbox: Outbox::default(),
+            events: Events::new(),
+            exchanges: HashMap::new(),
+            last_exchange: ExchangeId(0),
+        };
+        // No protocol keeps anything for a transit entry until a packet asks it to.
+        let additions =
+            config.additions().filter(|change| !matches!(change.item, config::Item::Transit(_)));
+        slow_path.changed(now, &additions.collect::<Vec<_>>());
+        slow_path
+    }
+
+    pub fn oam(&self) -> &Oam {
+        &self.oam
+    }
+
+    pub fn config(&self) -> &Arc<Config> {
+        self.oam.config()
+    }
+
+    pub fn tables(&self) -> &Arc<Tables> {
+        &self.tables
+    }
+
+    /// Takes a new configuration, once the tables have it, and returns the old one for another
+    /// thread to free. Its changes must follow.
+    pub fn adopt(&mut self, config: Arc<Config>) -> Arc<Config> {
+        self.oam.adopt(config)
+    }
+
+    /// A large reload should come in slices, with BFD served between them.
+    pub fn changed(&mut self, now: Time, changes: &[Change]) {
+        self.oam.changed(now, changes);
+        self.settle(now);
+    }
+
+    pub fn receive(&mut self, now: Time, punt: Punt, frame: &[u8]) {
+        self.deliver(now, punt, frame);
+        self.settle(now);
+    }
+
+    /// Tells the workers and the protocols. Ports start up.
+    pub fn set_link(&mut self, now: Time, port: PortId, up: bool) {
+        self.tables.set_port_up(port, up);
+        if let Some((name, _)) = self.tables.ports().nth(port) {
+            self.oam.set_link(now, name, up);
+        }
+        self.settle(now);
+    }
+
+    /// Serves timers that are due, and may leave some for the next call.
+    pub fn tick(&mut self, now: Time) {
+        self.oam.tick(now);
+        self.settle(now);
+    }
+
+    pub fn next_deadline(&self) -> Option<Time> {
+        self.oam.next_deadline()
+    }
+
+    /// The next frame to send, BFD and PSC first. Those not taken wait, up to a limit.
+    pub fn poll_frame(&mut self) -> Option<Outbound> {
+        self.outbox.pop()
+    }
+
+    /// Counts a frame from [`Self::poll_frame`] that could not be given to a worker.
+    pub fn count_dropped(&mut self, reason: DropReason) {
+        self.originator.count_dropped(reason, 1);
+    }
+
+    /// Sends every event from now on. A subscriber whose channel is full is disconnected.
+    pub fn subscribe(&mut self, subscriber: Sender<Event>) {
+        self.events.subscribe(subscriber);
+    }
+
+    fn deliver(&mut self, now: Time, punt: Punt, frame: &[u8]) {
+        let Some((&[d0, d1, d2, d3, d4, d5, s0, s1, s2, s3, s4, s5, .., high, low], bytes)) =
+            frame.split_at_checked(punt.header_len.into())
+        else {
+            return self.count_dropped(DropReason::Truncated);
+        };
+        // No interface has the empty name, so the protocols count this one as gone.
+        let interface = self.tables.link_name(punt.link).unwrap_or_else(|| "".into());
+        let next_hop =
+            punt.next_hop.and_then(|(link, address)| Some((self.tables.link_name(link)?, address)));
+        let punted = Punted {
+            interface: &interface,
+            at: punt.at,
+            reason: punt.reason,
+            popped: punt.popped.into(),
+            next_hop: next_hop.as_ref().map(|(interface, address)| (interface, *address)),
+            source: MacAddr([s0, s1, s2, s3, s4, s5]),
+            destination: MacAddr([d0, d1, d2, d3, d4, d5]),
+            ethertype: EtherType(u16::from_be_bytes([high, low])),
+            bytes,
+        };
+        if let Some(discard) = self.oam.receive(now, punted) {
+            self.outbox.now = now;
+            self.originator.report_discard(&mut self.outbox, &interface, discard.name, frame);
+        }
+    }
+
+    /// Carries out all that the protocols have asked for.
+    pub(crate) fn settle(&mut self, now: Time) {
+        self.outbox.now = now;
+        loop {
+            while let Some(effect) = self.oam.poll_effect() {
+                self.carry_out(now, effect);
+            }
+            // The punt rates bound this, should a packet ever come back each time it is resumed.
+            let Some((punt, frame)) = self.own_punts.pop_any() else { return };
+            self.deliver(now, punt, frame.bytes());
+        }
+    }
+
+    fn carry_out(&mut self, now: Time, effect: Effect) {
+        match effect {
+            Effect::Transmit { packet, urgent } => self.transmit(packet, urgent),
+            Effect::Select { tunnel, role } => self.tables.select(&tunnel, role),
+            Effect::Block { path, blocked } => self.tables.block(&path, blocked),
+            Effect::Neighbour { interface, address, mac } => {
+                self.tables.set_neighbour(&interface, address, mac)
+            }
+            Effect::Event(event) => self.events.publish(&event),
+            Effect::Report(exchange, report) => self.report(now, exchange, report),
+            Effect::Finished { exchange, success } => {
+                self.finish(exchange, &Reply::Done { success })
+            }
+        }
+    }
+
+    fn transmit(&mut self, packet: Transmit, urgent: bool) {
+        let Self { originator, outbox, .. } = self;
+        outbox.priority = match packet {
+            Transmit::Resume { .. } => None,
+            _ => Some(if urgent { Priority::Urgent } else { Priority::Own }),
+        };
+        match packet {
+            Transmit::Labelled { via, assignment, packet } => {
+                originator.labelled(outbox, via.name(), assignment, &packet)
+            }
+            Transmit::Routed { packet, tc } => originator.routed(outbox, &packet, tc),
+            Transmit::Frame { interface, destination, ethertype, payload } => {
+                originator.frame(outbox, &interface, destination, ethertype, &payload);
+            }
+            Transmit::Resume { interface, ethertype, payload } => {
+                originator.resume(outbox, &interface, ethertype, &payload)
+            }
+        }
+    }
+}
