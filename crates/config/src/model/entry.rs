@@ -1,5 +1,7 @@
 //! References to an entry of any kind.
 
+use wire::Fec;
+
 use crate::{Incoming, Interface, Lsp, Name, Outgoing, Pseudowire, Route, Transit, Tunnel};
 
 #[derive(Clone, Copy, Debug)]
@@ -49,6 +51,11 @@ impl<'a> Owner<'a> {
             Self::Pseudowire(pseudowire) => Some(&pseudowire.incoming),
             Self::Transit(transit) => Some(&transit.incoming),
         }
+    }
+
+    /// Whether the incoming label is bound to `fec`.
+    pub fn receives(self, fec: &Fec) -> bool {
+        self.incoming().is_some_and(|incoming| incoming.fecs.contains(fec))
     }
 
     pub fn outs(self) -> &'a [Outgoing] {

@@ -69,19 +69,31 @@ impl Config {
             }
             all.push(id);
         }
-        if let Entry::Transit(transit @ Transit { segment: None, .. }) = entry {
-            all.extend(self.mip_ids(transit).into_iter().map(Identifier::Mip));
-        }
-        let peer = match entry {
-            Entry::Tunnel(tunnel) => Some(tunnel.id.destination.to_string()),
-            _ => entry.name().and_then(|name| self.meps(name)).map(|meps| meps.peer.to_string()),
-        };
+
         let own = all.into_iter().map(|id| (id.kind(), id.to_string()));
-        own.chain(peer.map(|peer| ("Peer_MEP_ID", peer))).collect()
+        own.chain(self.peer_mep(entry).map(|peer| ("Peer_MEP_ID", peer.to_string()))).collect()
     }
 
-    /// Those by which `entry` can be found.
-    pub(super) fn own_identifiers(&self, entry: Entry) -> Vec<Identifier> {
+    /// Those by which `entry` can be found: all that are shown for it.
+    pub(super) fn searchable_identifiers(&self, entry: Entry) -> impl Iterator<Item = Identifier> {
+        self.own_identifiers(entry).into_iter().chain(self.peer_mep(entry))
+    }
+
+    fn peer_mep(&self, entry: Entry) -> Option<Identifier> {
+        match entry {
+            Entry::Interface(interface) => interface.far_end.map(Identifier::Interface),
+            Entry::Tunnel(tunnel) => Some(Identifier::TunnelMep(tunnel.id.destination)),
+            Entry::Lsp(lsp) => {
+                Some(Identifier::LspMep(self.lsp_id_from_here(lsp)?.destination_mep()))
+            }
+            Entry::Pseudowire(pseudowire) => {
+                Some(Identifier::PwMep(pseudowire.id?.destination_mep()))
+            }
+            Entry::Transit(_) | Entry::Route(_) => None,
+        }
+    }
+
+    fn own_identifiers(&self, entry: Entry) -> Vec<Identifier> {
         let mp = |id: PwPathId| {
             Identifier::PwMp(PwMpId { upstream: id.source_mep(), node: self.node.id })
         };
@@ -130,6 +142,9 @@ impl Config {
                     if let Fec::StaticLsp(id) = *fec {
                         ids.extend([Identifier::Lsp(id), Identifier::Gmpls(id.gmpls())]);
                     }
+                }
+                if transit.segment.is_none() {
+                    ids.extend(self.mip_ids(transit).into_iter().map(Identifier::Mip));
                 }
                 None
             }

@@ -76,10 +76,14 @@ impl Index {
     fn add(&mut self, config: &Config, handle: Handle) {
         let entry = config.entry(handle);
         let mut add = |key: Key| self.hashes.push((self.hasher.hash_one(key), handle));
-        config
-            .own_identifiers(entry)
-            .into_iter()
-            .for_each(|id| add(Key::Identifier(id.network_form())));
+        // All that a bare swap has is a MIP_ID, which a million others may share.
+        let is_bare =
+            matches!(entry, Entry::Transit(it) if it.name.is_none() && it.incoming.fecs.is_empty());
+        if !is_bare {
+            config
+                .searchable_identifiers(entry)
+                .for_each(|id| add(Key::Identifier(id.network_form())));
+        }
         let mut add_client = |via: &Via| {
             let clients = self.clients.entry_ref(via.name()).or_default();
             if clients.last() != Some(&handle) {

@@ -41,7 +41,7 @@ impl Config {
     /// All whose incoming label is bound to `fec`: LSPs, pseudowires, then transit entries.
     pub fn receivers_of<'a>(&'a self, fec: &Fec) -> impl Iterator<Item = Owner<'a>> {
         (self.candidates(Key::Incoming(fec)).filter_map(Entry::owner))
-            .filter(move |owner| owner.incoming().is_some_and(|it| it.fecs.contains(fec)))
+            .filter(move |owner| owner.receives(fec))
     }
 
     /// The first of [`Self::receivers_of`], or the first whose label the hop before pops.
@@ -70,7 +70,7 @@ impl Config {
     pub fn tunnel_by_num(&self, tunnel_num: u16) -> Option<&Tunnel> {
         let end = TunnelMepId { node: self.node.id, tunnel_num };
         self.identified(Identifier::TunnelMep(end)).find_map(|entry| match entry {
-            Entry::Tunnel(tunnel) => Some(tunnel),
+            Entry::Tunnel(tunnel) if tunnel.id.source == end => Some(tunnel),
             _ => None,
         })
     }
@@ -108,13 +108,25 @@ impl Config {
     }
 
     fn matches(&self, id: Identifier) -> impl Iterator<Item = Handle> {
+        // The far end's 5-tuple is not ours reversed, but it is the FEC of our incoming label.
+        let far_tuple = match id {
+            Identifier::Gmpls(tuple) => {
+                let fec = Fec::from(tuple);
+                Some(self.index.candidates(Key::Incoming(&fec)).filter(move |&handle| {
+                    self.entry(handle).owner().is_some_and(|owner| owner.receives(&fec))
+                }))
+            }
+            _ => None,
+        };
         let spellings = std::iter::once(id).chain(Some(id.reversed()).filter(|other| *other != id));
-        spellings.flat_map(move |id| {
-            self.index.candidates(Key::Identifier(id.network_form())).filter(move |&handle| {
-                let own = self.own_identifiers(self.entry(handle));
-                own.iter().any(|own| *own == id || own.network_form() == id)
+        spellings
+            .flat_map(move |id| {
+                self.index.candidates(Key::Identifier(id.network_form())).filter(move |&handle| {
+                    self.searchable_identifiers(self.entry(handle))
+                        .any(|own| own == id || own.network_form() == id)
+                })
             })
-        })
+            .chain(far_tuple.into_iter().flatten())
     }
 
     fn candidates<'a>(&'a self, key: Key) -> impl Iterator<Item = Entry<'a>> + use<'a> {

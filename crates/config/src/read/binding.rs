@@ -34,10 +34,10 @@ pub fn incoming(value: Value, owner: Kind, names: &mut Names) -> Result<Incoming
 /// The `out` of `owner`, which is a list where it branches.
 pub fn branches(owner: Table, kind: Kind, names: &mut Names) -> Result<Vec<Outgoing>> {
     let Some(list) = owner.get("out") else { return Ok(Vec::new()) };
-    if !(1..=MAX_BRANCHES).contains(&list.items().count()) {
-        return Err(list.place.fault(format!("`out` must list 1 to {MAX_BRANCHES} branches")));
+    if list.items().next().is_none() {
+        return Err(list.place.fault("`out` must list at least one branch"));
     }
-    let outs = owner.list("out", |value| outgoing(value, kind, names))?;
+    let outs = owner.list("out", MAX_BRANCHES, |value| outgoing(value, kind, names))?;
     for (index, (out, value)) in outs.iter().zip(list.items()).enumerate() {
         let same = |other: &Outgoing| {
             (&other.via, other.label, other.assignment) == (&out.via, out.label, out.assignment)

@@ -31,7 +31,7 @@ const KINDS: [(&str, ReadFec); 12] = [
 ];
 
 pub fn fecs(binding: Table) -> Result<Box<[Fec]>> {
-    let fecs = binding.list("fec", |value| {
+    let fecs = binding.list("fec", MAX_FECS, |value| {
         let table = value.table(&KINDS.map(|(kind, _)| kind))?;
         let mut kinds = KINDS.into_iter().filter_map(|(kind, read)| table.get(kind).map(read));
         match (kinds.next(), kinds.next()) {
@@ -41,9 +41,7 @@ pub fn fecs(binding: Table) -> Result<Box<[Fec]>> {
                 .fault("a FEC has one key, as in { ldp = ... }; several make a list")),
         }
     })?;
-    if fecs.len() > MAX_FECS {
-        return Err(binding.fault("fec", format!("a label can have at most {MAX_FECS} FECs")));
-    }
+
     Ok(fecs.into())
 }
 

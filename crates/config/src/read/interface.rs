@@ -7,7 +7,7 @@ use wire::id::IfId;
 
 use super::bfd::{Monitored, bfd};
 use super::settings::c_string;
-use super::{Table, Value};
+use super::{MAX_LIST, Table, Value};
 use crate::draft::{Draft, Kind, Names, Stated};
 use crate::fault::Result;
 use crate::{
@@ -53,7 +53,7 @@ pub fn interface(value: Value, draft: &mut Draft) -> Result<()> {
             mac.ok_or_else(|| value.expected("a unicast address, such as 02:00:00:00:00:01"))
         })?,
         peer: peer(table)?,
-        addresses: table.list("addresses", |value| {
+        addresses: table.list("addresses", MAX_LIST, |value| {
             let network = value.network()?;
             value.require_unicast(network.addr()).map(|()| network)
         })?,

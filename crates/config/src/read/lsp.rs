@@ -6,7 +6,7 @@ use wire::id::{TunnelId, TunnelMepId};
 
 use super::bfd::{Monitored, bfd};
 use super::binding::{branches, incoming};
-use super::{Table, Value};
+use super::{MAX_LIST, Table, Value};
 use crate::draft::{Draft, Kind};
 use crate::fault::Result;
 use crate::{Lsp, LspType, Model, Name, Protection, Role, Tunnel};
@@ -114,7 +114,7 @@ pub fn lsp(value: Value, draft: &mut Draft) -> Result<()> {
         outs,
         incoming,
         context: table.optional("context", Value::name)?.map(|name| names.share(name)),
-        far_addresses: table.list("peer", Value::address)?,
+        far_addresses: table.list("peer", MAX_LIST, Value::address)?,
         model: table.or("model", Model::Pipe, Value::model)?,
         ttl: table.or("ttl", 255, |value| value.number(1..=255))?,
         class: table.optional("class", Value::class)?,

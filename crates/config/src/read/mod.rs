@@ -17,8 +17,11 @@ use self::table::Table;
 use self::value::Value;
 use crate::draft::Draft;
 use crate::fault::{Place, Result};
-use crate::source::{Piece, Sources};
+use crate::source::{MAX_FILES, Piece, Sources};
 use crate::{Config, Node};
+
+/// The length of a list that has no limit of its own.
+const MAX_LIST: usize = 1024;
 
 /// The keys that stand outside any table.
 const TOP_LEVEL: [&str; 1] = ["include"];
@@ -53,7 +56,9 @@ fn with_root<T>(piece: Piece, read: impl FnOnce(Table) -> Result<T>) -> Result<T
 }
 
 pub fn includes(piece: Piece) -> Result<Vec<(String, Place)>> {
-    with_root(piece, |root| root.list("include", |value| Ok((value.text()?.into(), value.place))))
+    with_root(piece, |root| {
+        root.list("include", MAX_FILES, |value| Ok((value.text()?.into(), value.place)))
+    })
 }
 
 pub fn draft(sources: &Sources) -> Result<Draft> {

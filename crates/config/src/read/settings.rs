@@ -3,10 +3,11 @@
 use std::net::{IpAddr, SocketAddr};
 use std::time::Duration;
 
+use hashbrown::HashSet;
 use wire::Channel;
 use wire::id::{GlobalId, GlobalNodeId, NodeId};
 
-use super::Value;
+use super::{MAX_LIST, Value};
 use crate::fault::Result;
 use crate::{Config, Dpdk, LspPing, MAX_WORKERS, Metrics, Node, Numbering, Punt, ReplyPathDialect};
 
@@ -32,19 +33,16 @@ pub fn node(value: Value) -> Result<Node> {
 
 pub fn dpdk(value: Value, config: &mut Config) -> Result<()> {
     let table = value.table(&["workers", "hugepages", "eal_args", "idle_sleep"])?;
-    let mut workers = Vec::new();
-    for value in table.get("workers").into_iter().flat_map(Value::items) {
+    let mut taken = HashSet::new();
+    let workers = table.list("workers", MAX_WORKERS, |value| {
         let cpu = value.number(0..=1023)?;
-        if workers.contains(&cpu) {
+        if !taken.insert(cpu) {
             return Err(value
                 .place
                 .fault(format!("CPU {cpu} is listed twice; a worker needs its own")));
         }
-        if workers.len() == MAX_WORKERS {
-            return Err(value.place.fault(format!("there can be at most {MAX_WORKERS} workers")));
-        }
-        workers.push(cpu);
-    }
+        Ok(cpu)
+    })?;
     // `workers = 2` would read as a count to some and as a CPU to others.
     if let Some(value) = table.get("workers").filter(|value| !value.is_list()) {
         return Err(value.expected("a list of CPUs, such as [1, 2]"));
@@ -52,7 +50,7 @@ pub fn dpdk(value: Value, config: &mut Config) -> Result<()> {
     config.dpdk = Dpdk {
         workers,
         hugepages: table.optional("hugepages", Value::boolean)?,
-        eal_args: table.list("eal_args", c_string)?,
+        eal_args: table.list("eal_args", MAX_LIST, c_string)?,
         idle_sleep: table.or("idle_sleep", config.dpdk.idle_sleep, Value::boolean)?,
     };
     Ok(())
@@ -97,7 +95,8 @@ pub fn lsp_ping(value: Value, config: &mut Config) -> Result<()> {
     config.lsp_ping = LspPing {
         reply_path: table.or("reply_path", default.reply_path, |value| value.keyword(&DIALECTS))?,
         rate_limit: table.or("rate_limit", default.rate_limit, Value::u32)?,
-        allowed_sources: table.list("allowed_sources", |value| Ok(value.network()?.trunc()))?,
+        allowed_sources: table
+            .list("allowed_sources", MAX_LIST, |value| Ok(value.network()?.trunc()))?,
     };
     Ok(())
 }

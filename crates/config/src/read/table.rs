@@ -85,11 +85,21 @@ impl<'a> Table<'a> {
         self.get(key).map_or(Ok(default), read)
     }
 
-    /// A list, which may be absent or a single value.
-    pub fn list<T>(self, key: &'a str, read: impl FnMut(Value<'a>) -> Result<T>) -> Result<Vec<T>> {
-        let mut read = read;
+    /// A list of at most `limit`, which may be absent or a single value.
+    pub fn list<T>(
+        self,
+        key: &'a str,
+        limit: usize,
+        mut read: impl FnMut(Value<'a>) -> Result<T>,
+    ) -> Result<Vec<T>> {
         let Some(value) = self.get(key) else { return Ok(Vec::new()) };
-        let mut list = Vec::with_capacity(value.items().size_hint().0);
+        let count = value.items().count();
+        if count > limit {
+            return Err(value
+                .place
+                .fault(format!("`{key}` can list at most {limit}, not {count}")));
+        }
+        let mut list = Vec::with_capacity(count);
         for item in value.items() {
             list.push(read(item)?);
         }

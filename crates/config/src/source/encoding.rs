@@ -11,7 +11,7 @@ pub fn decode(bytes: Vec<u8>) -> String {
         [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => transcode(&bytes, UTF_16LE),
         [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => transcode(&bytes, UTF_16BE),
         [0xef, 0xbb, 0xbf, ..] => transcode(&bytes, UTF_8),
-        _ => String::from_utf8(bytes).unwrap_or_else(|e| transcode(e.as_bytes(), WINDOWS_1252)),
+        _ => String::from_utf8(bytes).unwrap_or_else(|error| by_line(error.as_bytes())),
     };
     // DOS marks the end of a file with Ctrl-Z.
     text.truncate(text.trim_end_matches('\x1a').len());
@@ -23,6 +23,16 @@ pub fn decode(bytes: Vec<u8>) -> String {
         }
     }
     if text.contains('\n') { text } else { text.replace('\r', "\n") }
+}
+
+/// One comment typed in Windows-1252 must not garble the UTF-8 names on other lines.
+fn by_line(bytes: &[u8]) -> String {
+    let lines = bytes.split_inclusive(|&byte| byte == b'\n');
+    lines
+        .map(|line| {
+            str::from_utf8(line).map_or_else(|_| transcode(line, WINDOWS_1252), str::to_owned)
+        })
+        .collect()
 }
 
 fn transcode(bytes: &[u8], encoding: &'static Encoding) -> String {
