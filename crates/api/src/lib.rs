@@ -5,11 +5,15 @@
 //! asks a ping or any other running command to stop; the replies still come to their end.
 #![forbid(unsafe_code)]
 
+pub mod events;
 pub mod numbering;
 pub mod ping;
 pub mod protection;
+pub mod reload;
 pub mod show;
+pub mod status;
 pub mod text;
+pub mod trace;
 
 use serde::{Deserialize, Serialize};
 
@@ -18,7 +22,12 @@ pub const DEFAULT_SOCKET: &str = "/run/lsrd/lsrd.sock";
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(tag = "command", rename_all = "snake_case")]
 pub enum Request {
+    Status,
     Show(show::Show),
+    Reload(reload::Reload),
+    Events(events::Events),
+    Trace(trace::Trace),
+    Capture(trace::Capture),
     Ping(ping::Ping),
     Traceroute(ping::Traceroute),
     Number(numbering::Number),
@@ -47,8 +56,10 @@ pub struct Refusal {
 pub enum RefusalKind {
     /// Exit status 1.
     Failed,
-    /// Bad usage or configuration: exit status 2.
+    /// Bad usage: exit status 2.
     Invalid,
+    /// Exit status 2 as well. The message is the lines that `lsrd --check` prints.
+    BadConfig,
 }
 
 impl Refusal {

@@ -43,6 +43,10 @@ impl Error {
                 return ExitCode::SUCCESS;
             }
             Self::Output(cause) => format!("cannot write the output: {cause}"),
+            Self::Refused(Refusal { kind: RefusalKind::BadConfig, message }) => {
+                let _ = message.lines().try_for_each(|l| writeln!(io::stderr(), "{}", escape(l)));
+                return ExitCode::from(2);
+            }
             Self::Refused(refusal) => refusal.message,
             Self::Daemon(why) => why,
             Self::Connect { socket, cause } => {

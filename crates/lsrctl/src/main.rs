@@ -4,7 +4,9 @@
 mod client;
 mod commands;
 mod error;
+mod headers;
 mod output;
+mod pcapng;
 mod session;
 mod table;
 

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
-use std::time::Duration;
+use std::time::{Duration, UNIX_EPOCH};
 
 use api::text::{escape, escape_json};
 
@@ -28,6 +28,11 @@ impl Output {
         self.0.write_all(escape_json(json).as_bytes())
     }
 
+    /// For what holds no text of a user's.
+    pub fn bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.0.write_all(bytes)
+    }
+
     pub fn flush(&mut self) -> io::Result<()> {
         self.0.flush()
     }
@@ -36,6 +41,11 @@ impl Output {
 /// A cell or a field that may have no value.
 pub fn or_dash(value: Option<impl Display>) -> String {
     value.map_or_else(|| "-".into(), |value| value.to_string())
+}
+
+/// A time given in nanoseconds since the Unix epoch, in UTC.
+pub fn timestamp(time_ns: u64) -> impl Display {
+    humantime::format_rfc3339_micros(UNIX_EPOCH + Duration::from_nanos(time_ns))
 }
 
 /// How long, in its two largest units: `3d04h`, `5m07s`, `0.2s`.

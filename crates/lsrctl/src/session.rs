@@ -75,20 +75,20 @@ impl Session {
             return self.array(replies);
         }
         let mut table = Table::new(R::COLUMNS);
-        let mut details = Vec::new();
+        let mut detailed = Vec::new();
         while let Some(item) = replies.next()? {
             let row: R = item.parse()?;
-            if named && details.len() < MAX_DETAILED {
-                details.push(row.details());
-            }
             if keep(&row) {
                 table.push(&mut self.out, row.cells())?;
             }
+            if named && detailed.len() < MAX_DETAILED {
+                detailed.push(row);
+            }
         }
         table.flush(&mut self.out)?;
-        for fields in details.iter().filter(|fields| !fields.is_empty()) {
+        for fields in detailed.iter().map(R::details).filter(|fields| !fields.is_empty()) {
             self.out.line("")?;
-            table::fields(&mut self.out, fields)?;
+            table::fields(&mut self.out, &fields)?;
         }
         Ok(replies.success())
     }

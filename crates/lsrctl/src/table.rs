@@ -16,7 +16,7 @@ pub trait Row: DeserializeOwned {
     fn cells(&self) -> Vec<String>;
 
     /// Further fields, printed beneath the table when the row was asked for by name.
-    fn details(&self) -> Vec<(&'static str, String)> {
+    fn details(&self) -> Vec<(&str, String)> {
         Vec::new()
     }
 }

@@ -1,9 +1,15 @@
 //! The commands, each with its arguments and the rendering of its replies.
 
+mod capture;
+mod events;
+mod manual;
 mod numbering;
 mod ping;
 mod protection;
+mod reload;
 mod show;
+mod status;
+mod trace;
 
 use clap::Subcommand;
 
@@ -12,9 +18,13 @@ use crate::session::Session;
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
+    /// Say how the daemon is; succeeds once it forwards
+    Status,
     /// Print one of the daemon's tables
     #[command(subcommand)]
     Show(show::Show),
+    /// Read the configuration again and apply what changed, all or nothing
+    Reload(reload::Reload),
     /// Test an LSP, a tunnel or a pseudowire with LSP Ping
     Ping(ping::Ping),
     /// List the hops of an LSP, a tunnel or a pseudowire with LSP Ping
@@ -25,17 +35,34 @@ pub enum Command {
     Probe(numbering::Probe),
     /// Command a tunnel's protection switching
     Protection(protection::Protection),
+    /// Print changes of state as they happen
+    Events(events::Events),
+    /// Follow the next packets through the pipeline, step by step
+    Trace(trace::Trace),
+    /// Record packets as pcapng, for Wireshark
+    Capture(capture::Capture),
+    /// Print a completion script for a shell
+    Completions(manual::Completions),
+    /// Make the man pages
+    Man(manual::Man),
 }
 
 impl Command {
     pub fn run(self, session: &mut Session) -> Outcome {
         match self {
+            Self::Status => status::run(session),
             Self::Show(command) => command.run(session),
+            Self::Reload(command) => command.run(session),
             Self::Ping(command) => command.run(session),
             Self::Traceroute(command) => command.run(session),
             Self::Number(command) => command.run(session),
             Self::Probe(command) => command.run(session),
             Self::Protection(command) => command.run(session),
+            Self::Events(command) => command.run(session),
+            Self::Trace(command) => command.run(session),
+            Self::Capture(command) => command.run(session),
+            Self::Completions(command) => command.run(session),
+            Self::Man(command) => command.run(session),
         }
     }
 }

@@ -1,0 +1,29 @@
+//! `events`.
+
+use api::Request;
+use api::events::{Event, Severity};
+use clap::Args;
+
+use crate::error::Outcome;
+use crate::output::timestamp;
+use crate::session::Session;
+
+#[derive(Debug, Args)]
+pub struct Events {
+    /// Only the events of what has this name or identifier
+    name: Option<String>,
+    /// Stop after so many
+    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    count: Option<u64>,
+}
+
+impl Events {
+    pub fn run(self, session: &mut Session) -> Outcome {
+        let request = Request::Events(api::events::Events { name: self.name, count: self.count });
+        session.stream(&request, |out, event: Event| {
+            let Event { time_ns, severity, kind, subject, text } = event;
+            let severity = if severity == Severity::Alarm { "ALARM" } else { "info " };
+            out.line(format_args!("{} {severity} {kind} {subject}: {text}", timestamp(time_ns)))
+        })
+    }
+}

@@ -1,0 +1,48 @@
+//! `reload`.
+
+use api::Request;
+use api::reload::Item;
+use clap::Args;
+use serde_json::json;
+
+use crate::error::Outcome;
+use crate::session::Session;
+
+#[derive(Debug, Args)]
+pub struct Reload {
+    /// Print what would change, and change nothing
+    #[arg(long, short = 'n')]
+    dry_run: bool,
+}
+
+impl Reload {
+    pub fn run(self, session: &mut Session) -> Outcome {
+        let request = Request::Reload(api::reload::Reload { dry_run: self.dry_run });
+        let mut replies = session.send(&request)?;
+        if !session.json {
+            return session.print(replies, |out, item| match item {
+                Item::Change(change) => out.line(change),
+                Item::Summary(summary) => out.line(summary),
+            });
+        }
+        // One document, written as it comes: there may be a million changes.
+        let (out, mut first) = (&mut session.out, true);
+        while let Some(item) = replies.next()? {
+            let first = std::mem::take(&mut first);
+            if first {
+                out.json(r#"{"changes":["#)?;
+            }
+            match item.parse()? {
+                Item::Change(change) => {
+                    out.line(if first { "" } else { "," })?;
+                    out.json(&json!(change).to_string())?;
+                }
+                Item::Summary(summary) => {
+                    out.json(&format!(r#"],"summary":{}}}"#, json!(summary)))?;
+                    out.line("")?;
+                }
+            }
+        }
+        Ok(replies.success())
+    }
+}

@@ -1,0 +1,159 @@
+//! The LFIB, LSPs and pseudowires.
+
+use api::show::{In, LfibRow, LspRow, Out, Path, PseudowireRow};
+use wire::Label;
+
+use super::{identifiers, state, yes_or_no};
+use crate::output::or_dash;
+use crate::table::Column::{Left, Right};
+use crate::table::{Column, Row};
+
+type Field<'a> = (&'a str, String);
+
+impl Row for LfibRow {
+    const COLUMNS: &[Column] = &[
+        Right("LABEL"),
+        Left("SPACE"),
+        Left("ACTION"),
+        Left("OUT"),
+        Right("PACKETS"),
+        Right("BYTES"),
+        Left("NAME"),
+        Left("STATE"),
+    ];
+
+    fn cells(&self) -> Vec<String> {
+        vec![
+            self.incoming.label.to_string(),
+            self.incoming.space.as_deref().unwrap_or("platform").into(),
+            self.action.clone(),
+            outs(&self.out) + if self.leaf { ", and a leaf" } else { "" },
+            self.incoming.packets.to_string(),
+            self.incoming.bytes.to_string(),
+            or_dash(self.name.as_ref()),
+            state(self.fault.as_ref()),
+        ]
+    }
+
+    fn details(&self) -> Vec<Field<'_>> {
+        let label = ("label", incoming(&self.incoming));
+        let fecs = fecs(Some(&self.incoming), &self.out);
+        [label].into_iter().chain(identifiers(&self.identifiers)).chain(fecs).collect()
+    }
+}
+
+impl Row for LspRow {
+    const COLUMNS: &[Column] = &[
+        Left("NAME"),
+        Left("LSP_ID"),
+        Left("TYPE"),
+        Left("IN"),
+        Left("OUT"),
+        Right("RECEIVED"),
+        Right("SENT"),
+        Right("MIPS"),
+        Left("STATE"),
+    ];
+
+    fn cells(&self) -> Vec<String> {
+        vec![
+            self.name.clone(),
+            main_id(&self.path),
+            self.lsp_type.clone(),
+            or_dash(self.incoming.as_ref().map(incoming)),
+            outs(&self.out),
+            or_dash(self.incoming.as_ref().map(|incoming| incoming.packets)),
+            or_dash(self.out.first().map(|_| self.path.sent.packets)),
+            mips(&self.path),
+            state(self.path.fault.as_ref()),
+        ]
+    }
+
+    fn details(&self) -> Vec<Field<'_>> {
+        let mut fields = vec![("name", self.name.clone()), ("model", self.model.clone())];
+        fields.extend(self.tunnel.iter().map(|name| ("tunnel", format!("{name} ({})", self.role))));
+        fields.extend(self.class.map(|class| ("class", format!("{class} (L-LSP)"))));
+        fields.extend(path(&self.path, self.incoming.as_ref(), &self.out));
+        fields
+    }
+}
+
+impl Row for PseudowireRow {
+    const COLUMNS: &[Column] = &[
+        Left("NAME"),
+        Left("PW_PATH_ID"),
+        Left("ATTACHMENT"),
+        Left("IN"),
+        Left("OUT"),
+        Right("RECEIVED"),
+        Right("SENT"),
+        Right("MIPS"),
+        Left("STATE"),
+    ];
+
+    fn cells(&self) -> Vec<String> {
+        let vlan = self.vlan.map(|vlan| format!(" VLAN {vlan}")).unwrap_or_default();
+        vec![
+            self.name.clone(),
+            main_id(&self.path),
+            format!("{}{vlan}", self.attachment),
+            incoming(&self.incoming),
+            self.out.to_string(),
+            self.incoming.packets.to_string(),
+            self.path.sent.packets.to_string(),
+            mips(&self.path),
+            state(self.path.fault.as_ref()),
+        ]
+    }
+
+    fn details(&self) -> Vec<Field<'_>> {
+        let mut fields = vec![
+            ("name", self.name.clone()),
+            ("mode", self.mode.clone()),
+            ("control word", yes_or_no(self.control_word)),
+            ("sequencing", yes_or_no(self.sequencing)),
+        ];
+        fields.extend(path(&self.path, Some(&self.incoming), std::slice::from_ref(&self.out)));
+        fields
+    }
+}
+
+fn path<'a>(path: &'a Path, incoming: Option<&In>, outs: &[Out]) -> Vec<Field<'a>> {
+    let mut fields: Vec<_> = identifiers(&path.identifiers).chain(fecs(incoming, outs)).collect();
+    fields.extend(incoming.map(|incoming| ("bytes received", incoming.bytes.to_string())));
+    fields.extend(outs.first().map(|_| ("bytes sent", path.sent.bytes.to_string())));
+    if let Some(numbering) = &path.numbering {
+        let why = numbering.failure.as_ref().map(|why| format!(": {why}")).unwrap_or_default();
+        fields.push(("numbering", format!("{}{why}", numbering.state)));
+        fields.extend(numbering.break_at.iter().map(|place| ("break", place.clone())));
+    }
+    fields
+}
+
+fn fecs(incoming: Option<&In>, outs: &[Out]) -> Vec<Field<'static>> {
+    let ins = incoming.into_iter().flat_map(|it| &it.fecs).map(|fec| ("FEC in", fec.clone()));
+    ins.chain(outs.iter().flat_map(|out| &out.fecs).map(|fec| ("FEC out", fec.clone()))).collect()
+}
+
+fn main_id(path: &Path) -> String {
+    or_dash(path.identifiers.first().map(|id| &id.value))
+}
+
+fn mips(path: &Path) -> String {
+    match path.numbering.as_ref().map(|numbering| numbering.mips) {
+        Some(..0) => "?".into(),
+        mips => or_dash(mips),
+    }
+}
+
+fn incoming(In { label, space, .. }: &In) -> String {
+    match space {
+        _ if *label == Label::IMPLICIT_NULL => "popped".into(),
+        Some(space) => format!("{label} ({space})"),
+        None => label.to_string(),
+    }
+}
+
+fn outs(outs: &[Out]) -> String {
+    or_dash(outs.iter().map(Out::to_string).reduce(|all, out| all + ", " + &out))
+}

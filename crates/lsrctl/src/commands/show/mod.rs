@@ -1,0 +1,101 @@
+//! `show`.
+
+mod interfaces;
+mod labels;
+mod others;
+
+use api::numbering::NeighbourRow;
+use api::show::{DropRow, Identifier, InterfaceRow, LfibRow, LspRow, PseudowireRow, RouteRow, Table};
+use clap::{Args, Subcommand};
+
+use super::{numbering, protection};
+use crate::error::Outcome;
+use crate::session::Session;
+
+#[derive(Debug, Subcommand)]
+pub enum Show {
+    /// Ports and sub-interfaces, with their counters
+    Interfaces {
+        #[command(flatten)]
+        only: Only,
+        #[command(flatten)]
+        watch: interfaces::Watch,
+    },
+    /// Incoming labels, what is done with them, and their counters
+    Lfib(Only),
+    /// What this node has learned as a MIP of numbered paths
+    TtlLfib(Only),
+    /// LSPs that start or end here
+    Lsps(Only),
+    /// Tunnels, with their protection state
+    Tunnels(Only),
+    /// Pseudowires that end here
+    Pseudowires(Only),
+    /// BFD sessions
+    Bfd(Only),
+    /// Packets dropped, and packets handed to the slow path, by reason
+    Drops {
+        /// Only this counter
+        name: Option<String>,
+        /// Also the counters that are zero, which JSON always has
+        #[arg(long, short)]
+        all: bool,
+    },
+    /// Configured IP routes
+    Routes {
+        /// Only the route that covers this address or prefix, or those via this name
+        name: Option<String>,
+    },
+    /// What ARP and neighbour discovery have found
+    #[command(alias = "neighbors")]
+    Neighbours {
+        /// Only this address, or those on this interface
+        name: Option<String>,
+    },
+}
+
+#[derive(Debug, Args)]
+pub struct Only {
+    /// Only what has this name, identifier or incoming label, in more detail
+    name: Option<String>,
+}
+
+impl Show {
+    pub fn run(self, session: &mut Session) -> Outcome {
+        let of = |table, name| api::show::Show { table, name };
+        match self {
+            Self::Interfaces { only, watch } if watch.watch => {
+                watch.run(session, of(Table::Interfaces, only.name))
+            }
+            Self::Interfaces { only, .. } => {
+                session.show::<InterfaceRow>(of(Table::Interfaces, only.name))
+            }
+            Self::Lfib(only) => session.show::<LfibRow>(of(Table::Lfib, only.name)),
+            Self::TtlLfib(only) => numbering::show_ttl_lfib(session, of(Table::TtlLfib, only.name)),
+            Self::Lsps(only) => session.show::<LspRow>(of(Table::Lsps, only.name)),
+            Self::Tunnels(only) => protection::show_tunnels(session, of(Table::Tunnels, only.name)),
+            Self::Pseudowires(only) => {
+                session.show::<PseudowireRow>(of(Table::Pseudowires, only.name))
+            }
+            Self::Bfd(only) => protection::show_bfd(session, of(Table::Bfd, only.name)),
+            Self::Drops { name, all } => {
+                let all = all || name.is_some();
+                session.show_where(of(Table::Drops, name), |row: &DropRow| all || row.packets > 0)
+            }
+            Self::Routes { name } => session.show::<RouteRow>(of(Table::Routes, name)),
+            Self::Neighbours { name } => session.show::<NeighbourRow>(of(Table::Neighbours, name)),
+        }
+    }
+}
+
+fn state(fault: Option<&String>) -> String {
+    fault.map_or("up".into(), |fault| format!("down: {fault}"))
+}
+
+fn yes_or_no(value: bool) -> String {
+    if value { "yes" } else { "no" }.into()
+}
+
+fn identifiers(all: &[Identifier]) -> impl Iterator<Item = (&str, String)> {
+    all.iter().map(|id| (id.kind.as_str(), id.value.clone()))
+}
