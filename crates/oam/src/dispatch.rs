@@ -72,10 +72,18 @@ fn is_for_any_node(packet: &Packet) -> bool {
     IpPacket::parse(packet.payload).is_ok_and(|ip| ip::is_loopback(ip.header.destination))
 }
 
+/// An echo reply on a pseudowire is addressed to the requester (RFC 6426 section 3.1).
+fn is_for_this_node(cx: &Context, packet: &Packet) -> bool {
+    IpPacket::parse(packet.payload).is_ok_and(|ip| cx.config.is_own_address(ip.header.destination))
+}
+
 fn expired(protocols: &mut Protocols, cx: &mut Context, packet: &Packet) -> Result<(), Discard> {
     match payload_of(packet) {
         Payload::Ach => associated_channel(protocols, cx, packet),
         Payload::Pseudowire { may_be_vccv: true } | Payload::Other if is_for_any_node(packet) => {
+            local(protocols, cx, packet, None)
+        }
+        Payload::Pseudowire { may_be_vccv: true } if is_for_this_node(cx, packet) => {
             local(protocols, cx, packet, None)
         }
         Payload::Pseudowire { .. } => Err(TTL_EXPIRED),
@@ -126,9 +134,14 @@ fn associated_channel(
     let numbering = &cx.config.numbering;
     match channel {
         // LSP Ping walks the whole stack itself (RFC 8029 section 4.4).
-        Channel::ON_DEMAND_CV => {
-            protocols.lsp_ping.receive(cx, packet, Some(channel), None, message)
-        }
+        Channel::ON_DEMAND_CV => protocols.lsp_ping.receive(
+            cx,
+            &protocols.numbering,
+            packet,
+            Some(channel),
+            None,
+            message,
+        ),
         Channel::IPV4 | Channel::IPV6 => local(protocols, cx, packet, Some((channel, message))),
         _ if !is_own_channel(packet) => Err(TTL_EXPIRED),
         Channel::BFD | Channel::BFD_CC | Channel::BFD_CV => {
@@ -167,9 +180,14 @@ fn local(
             protocols.bfd.receive(cx, packet, channel, Some(&udp), udp.payload)
         }
         // A reply comes from the well-known port (RFC 8029 section 4.5).
-        Some(((ip::LSP_PING_PORT, _) | (_, ip::LSP_PING_PORT), udp)) => {
-            protocols.lsp_ping.receive(cx, packet, channel, Some(&udp), udp.payload)
-        }
+        Some(((ip::LSP_PING_PORT, _) | (_, ip::LSP_PING_PORT), udp)) => protocols.lsp_ping.receive(
+            cx,
+            &protocols.numbering,
+            packet,
+            channel,
+            Some(&udp),
+            udp.payload,
+        ),
         _ => protocols.host.receive_ip(cx, packet, channel, &ip),
     }
 }

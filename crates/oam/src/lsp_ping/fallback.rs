@@ -1,0 +1,80 @@
+//! Asking again by other return paths, to tell a dead forward path from a dead return path.
+
+use config::{Config, Lsp};
+use wire::echo::Dialect;
+
+use super::path::{Path, has_ip};
+use super::plan::Plan;
+use super::{Encapsulation, Probing, ReturnPath};
+use crate::Context;
+
+#[derive(Debug)]
+pub struct Fallback {
+    /// All are sent at once, and the first reply decides.
+    pub plans: Vec<Plan>,
+    /// Whether another way back exists as far as this node can tell. If none does, a second
+    /// silence proves nothing.
+    pub is_conclusive: bool,
+}
+
+impl Fallback {
+    pub fn new(cx: &Context, path: Path, first: &Plan, probing: &Probing) -> Self {
+        let asked = |path| first.return_paths.contains(&path);
+        let tried_reverse = asked(ReturnPath::Reverse) || asked(ReturnPath::ControlChannel);
+        let has_reverse = path.incoming().is_some() && !tried_reverse;
+        // The drafts name the paths that failed (section 4.4). RFC 7110 has only flag A.
+        let is_named = |path: &&ReturnPath| {
+            !matches!(path, ReturnPath::Ip | ReturnPath::IpRouterAlert | ReturnPath::Any)
+        };
+        let mut excluded: Vec<_> = first.return_paths.iter().filter(is_named).cloned().collect();
+        excluded.extend_from_slice(&probing.excluded);
+        if first.dialect == Dialect::Rfc7110 {
+            excluded.clear();
+        }
+        let encapsulation = match first.encapsulation {
+            Encapsulation::Gach => Encapsulation::GachUdp,
+            with_ip => with_ip,
+        };
+        let plan = |return_path, dialect, excluded| {
+            let probing = Probing {
+                encapsulation: Some(encapsulation),
+                return_paths: vec![return_path],
+                dialect: Some(dialect),
+                excluded,
+                ..probing.clone()
+            };
+            Plan::new(cx, &first.target, &probing, first.identity).ok()
+        };
+        let any_dialect = if excluded.is_empty() { Dialect::Rfc7110 } else { first.dialect };
+        let plans = [
+            plan(ReturnPath::Ip, Dialect::Rfc7110, Vec::new()).filter(|_| !asked(ReturnPath::Ip)),
+            plan(ReturnPath::ControlChannel, first.dialect, Vec::new()).filter(|_| has_reverse),
+            plan(ReturnPath::Any, any_dialect, excluded),
+        ];
+        Self {
+            plans: plans.into_iter().flatten().collect(),
+            is_conclusive: has_reverse
+                || !asked(ReturnPath::Ip) && has_ip(cx.config)
+                || has_other_lsp_back(cx.config, path, first),
+        }
+    }
+}
+
+/// Whether an LSP that was not asked for comes here from the far end of `tested`.
+fn has_other_lsp_back(config: &Config, tested: Path, first: &Plan) -> bool {
+    let far_addresses = match tested {
+        Path::Lsp(lsp) => lsp.far_addresses.clone(),
+        Path::Pseudowire(pseudowire) => {
+            pseudowire.id.iter().map(|id| id.destination.node.node_id.0.into()).collect()
+        }
+    };
+    let outward = far_addresses.iter().flat_map(|&address| config.lsps_to(address)).take(64);
+    let outward = outward.filter_map(|name| config.lsps.get(name));
+    let tunnels = outward.clone().filter_map(|lsp| config.tunnels.get(lsp.tunnel.as_ref()?));
+    let siblings = tunnels.flat_map(|tunnel| tunnel.lsps.iter().take(64));
+    let mut lsps = outward.chain(siblings.filter_map(|name| config.lsps.get(name)));
+    lsps.any(|lsp: &Lsp| {
+        let is_asked = |path: &ReturnPath| path.is_taken(tested, Some(Path::Lsp(lsp)));
+        lsp.incoming.is_some() && !first.return_paths.iter().any(is_asked)
+    })
+}

@@ -1,0 +1,108 @@
+//! What LSP Ping needs to know of the LSPs and pseudowires that end at this node.
+
+use config::{
+    Config, Incoming, Interface, Lsp, LspType, MAX_NESTING, Name, Outgoing, Owner, Pseudowire, Via,
+};
+use wire::{Fec, Label};
+
+use crate::health::Health;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Path<'a> {
+    Lsp(&'a Lsp),
+    Pseudowire(&'a Pseudowire),
+}
+
+impl<'a> Path<'a> {
+    /// A tunnel stands for the LSP that carries its traffic now.
+    pub fn named(config: &'a Config, health: &Health, name: &Name) -> Option<Self> {
+        let lsp = config.lsps.get(health.active_lsp(config, name).unwrap_or(name));
+        lsp.map(Self::Lsp).or_else(|| config.pseudowires.get(name).map(Self::Pseudowire))
+    }
+
+    pub fn of(owner: Owner<'a>) -> Option<Self> {
+        match owner {
+            Owner::Lsp(lsp) => Some(Self::Lsp(lsp)),
+            Owner::Pseudowire(pseudowire) => Some(Self::Pseudowire(pseudowire)),
+            Owner::Transit(_) => None,
+        }
+    }
+
+    pub fn name(self) -> &'a Name {
+        match self {
+            Self::Lsp(lsp) => &lsp.name,
+            Self::Pseudowire(pseudowire) => &pseudowire.name,
+        }
+    }
+
+    pub fn outs(self) -> &'a [Outgoing] {
+        match self {
+            Self::Lsp(lsp) => &lsp.outs,
+            Self::Pseudowire(pseudowire) => std::slice::from_ref(&pseudowire.out),
+        }
+    }
+
+    pub fn incoming(self) -> Option<&'a Incoming> {
+        match self {
+            Self::Lsp(lsp) => lsp.incoming.as_ref(),
+            Self::Pseudowire(pseudowire) => Some(&pseudowire.incoming),
+        }
+    }
+
+    /// Whether it has a control word, if it is a pseudowire.
+    pub fn control_word(self) -> Option<bool> {
+        match self {
+            Self::Lsp(_) => None,
+            Self::Pseudowire(pseudowire) => Some(pseudowire.control_word),
+        }
+    }
+
+    pub fn is_multipoint(self) -> bool {
+        matches!(self, Self::Lsp(lsp) if lsp.lsp_type == LspType::PointToMultipoint)
+            || matches!(self.fec(), Fec::RsvpP2mp { .. })
+    }
+
+    /// Whether the hop before pops its label, so that nothing shows what a packet came on.
+    pub fn arrives_unlabelled(self) -> bool {
+        self.incoming().is_some_and(is_popped_upstream)
+    }
+
+    /// The FEC of its outgoing direction.
+    pub fn fec(self) -> &'a Fec {
+        self.outs().first().map_or(&Fec::HIDDEN, fec_of)
+    }
+}
+
+pub fn fec_of(out: &Outgoing) -> &Fec {
+    out.fecs.first().unwrap_or(&Fec::HIDDEN)
+}
+
+pub fn is_popped_upstream(incoming: &Incoming) -> bool {
+    incoming.key.label == Label::IMPLICIT_NULL
+}
+
+/// The server LSPs beneath `via`, the nearest first.
+pub fn servers<'a>(
+    config: &'a Config,
+    health: &'a Health,
+    via: &'a Via,
+) -> impl Iterator<Item = &'a Lsp> {
+    let server = move |via: &Via| match via {
+        Via::Interface(_) => None,
+        Via::Lsp(name) => config.lsps.get(name),
+        Via::Tunnel(name) => config.lsps.get(health.active_lsp(config, name)?),
+    };
+    std::iter::successors(server(via), move |lsp| server(&lsp.outs.first()?.via)).take(MAX_NESTING)
+}
+
+/// The interface at the bottom of `via`.
+pub fn link<'a>(config: &'a Config, health: &'a Health, via: &'a Via) -> Option<&'a Interface> {
+    let lowest = servers(config, health, via).last().and_then(|lsp| lsp.outs.first());
+    config.interfaces.get(lowest.map_or(via, |out| &out.via).name())
+}
+
+/// Whether this node takes any part in IP beyond having a Node_ID.
+pub fn has_ip(config: &Config) -> bool {
+    !config.routes.is_empty()
+        || config.interfaces.values().any(|interface| !interface.addresses.is_empty())
+}

@@ -1,0 +1,269 @@
+//! One ping: its probes, and what became of each.
+
+use std::net::IpAddr;
+use std::time::Duration;
+
+use config::MAX_MTU;
+use hashbrown::{HashMap, HashSet};
+use wire::Time;
+use wire::echo::{Flags, ReturnCode};
+
+use super::fallback::Fallback;
+use super::initiator::{Exchange, report};
+use super::judge::judge;
+use super::options::invalid;
+use super::path::Path;
+use super::plan::{Identity, Plan, Request, target};
+use super::received::Received;
+use super::{Answer, Outcome, Ping, Refused, Report, Reverse, Sizes, Tally, UNEXPECTED_REPLY};
+use crate::{Context, Discard, ExchangeId, Timers};
+
+const MAX_IN_FLIGHT: usize = 1024;
+pub const MAX_LEAVES: usize = 1024;
+const MIN_INTERVAL: Duration = Duration::from_millis(1);
+
+#[derive(Debug)]
+pub struct Pinging {
+    id: ExchangeId,
+    options: Ping,
+    plan: Plan,
+    fallback: Option<Fallback>,
+    /// Every leaf answers, so a probe stays open until its timeout.
+    is_multipoint: bool,
+    last_sequence: u32,
+    total: u32,
+    next_send: Option<Time>,
+    in_flight: HashMap<u32, Probe>,
+    timeouts: Timers<u32>,
+    tally: Tally,
+}
+
+#[derive(Debug)]
+struct Probe {
+    /// When its latest requests left.
+    sent: Time,
+    size: usize,
+    /// The LSP that a tunnel was on.
+    path: config::Name,
+    is_fallback: bool,
+    responders: HashSet<Option<IpAddr>>,
+    failed: bool,
+}
+
+impl Pinging {
+    pub fn start(
+        cx: &mut Context,
+        id: ExchangeId,
+        identity: Identity,
+        options: Ping,
+    ) -> Result<Self, Refused> {
+        let path = target(cx, &options.target)?;
+        let plan = Plan::new(cx, &options.target, &options.probing, identity)?;
+        if options.sizes.is_some_and(|s| s.step == 0 || s.min > s.max || s.max > MAX_MTU) {
+            return invalid(format!("sizes must rise, by at least 1, to at most {MAX_MTU}"));
+        }
+        if options.ttl == Some(0) {
+            return invalid("the TTL must be at least 1");
+        }
+        if options.fallback && !plan.expects_replies() {
+            return invalid("a fallback needs a reply");
+        }
+        report(cx, id, plan.started(path));
+        let sweep = options.sizes.map_or(1, Sizes::count);
+        Ok(Self {
+            id,
+            fallback: options.fallback.then(|| Fallback::new(cx, path, &plan, &options.probing)),
+            plan,
+            is_multipoint: path.is_multipoint() && options.probing.responder.is_none(),
+            last_sequence: 0,
+            total: if options.count == 0 { u32::MAX } else { options.count.saturating_mul(sweep) },
+            next_send: Some(cx.now),
+            in_flight: HashMap::new(),
+            timeouts: Timers::default(),
+            tally: Tally::default(),
+            options,
+        })
+    }
+
+    fn request(&self, sequence: u32) -> Request {
+        Request {
+            sequence,
+            flags: Flags { validate_fec: true, validate_reverse: true, only_if_expired: false },
+            ttl: self.options.ttl,
+            padding: self.options.sizes.map(|sizes| (sizes.of(sequence), self.options.pad_reply)),
+            ..Request::default()
+        }
+    }
+
+    fn send_next(&mut self, cx: &mut Context) {
+        let interval = self.options.interval;
+        self.next_send = Some(cx.now + interval.max(MIN_INTERVAL));
+        if self.in_flight.len() >= MAX_IN_FLIGHT {
+            return;
+        }
+        self.last_sequence += 1;
+        let sequence = self.last_sequence;
+        let Ok(path) = target(cx, &self.plan.target) else {
+            self.total = sequence;
+            self.next_send = None;
+            self.tally.sent += 1;
+            return self.tell(
+                cx,
+                sequence,
+                0,
+                Outcome::NotSent("a reload removed the path".into()),
+            );
+        };
+        let (size, obstacle) = self.plan.send(cx, path, self.request(sequence));
+        if obstacle.is_none() && self.plan.expects_replies() {
+            let (sent, path, responders) = (cx.now, path.name().clone(), HashSet::new());
+            let probe = Probe { sent, size, path, is_fallback: false, responders, failed: false };
+            self.await_reply(cx, sequence, probe);
+            self.next_send.take_if(|_| interval.is_zero());
+        } else {
+            self.tally.sent += 1;
+            match obstacle {
+                Some(_) => self.tally.forward.note(false),
+                None => self.tally.succeeded += 1,
+            }
+            self.tell(cx, sequence, size, obstacle.map_or(Outcome::Sent, Outcome::NotSent));
+        }
+        self.next_send.take_if(|_| sequence == self.total);
+    }
+
+    fn await_reply(&mut self, cx: &Context, sequence: u32, probe: Probe) {
+        let jitter = Duration::from_millis(self.options.probing.jitter_ms.unwrap_or(0).into());
+        self.timeouts.set(sequence, cx.now + self.options.timeout + jitter);
+        self.in_flight.insert(sequence, probe);
+    }
+
+    fn time_out(&mut self, cx: &mut Context, sequence: u32) {
+        let Some(probe) = self.in_flight.remove(&sequence) else { return };
+        if !probe.responders.is_empty() {
+            return self.settle(cx, !probe.failed);
+        }
+        match (&self.fallback, target(cx, &probe.path)) {
+            (Some(fallback), Ok(path)) if !probe.is_fallback => {
+                for plan in &fallback.plans {
+                    // An unpadded reply, so that the other path's MTU plays no part.
+                    let mut request = self.request(sequence);
+                    request.padding = request.padding.map(|(size, _)| (size, false));
+                    plan.send(cx, path, request);
+                }
+                let probe = Probe { sent: cx.now, is_fallback: true, ..probe };
+                return self.await_reply(cx, sequence, probe);
+            }
+            (Some(Fallback { is_conclusive: true, .. }), Ok(_)) => self.tally.forward.note(false),
+            _ => {}
+        }
+        self.tally.silent += 1;
+        self.tell(cx, sequence, probe.size, Outcome::Silence);
+        self.settle(cx, false);
+    }
+
+    fn settle(&mut self, cx: &Context, success: bool) {
+        self.tally.sent += 1;
+        self.tally.succeeded += u32::from(success);
+        if self.next_send.is_none() && self.last_sequence < self.total {
+            self.next_send = Some(cx.now);
+        }
+    }
+
+    /// A reply that needed the fallback condemns the first path, unless it came on that after all.
+    fn after_fallback(&self, cx: &Context, tested: Path, answer: Answer) -> Answer {
+        let came_on =
+            answer.came_on.as_ref().and_then(|name| Path::named(cx.config, cx.health, name));
+        let works = self.plan.return_paths.iter().any(|path| path.is_taken(tested, came_on));
+        // A responder that found fault with the forward path may just have had no way back on it.
+        let reverse = match works || answer.forward != ReturnCode::EGRESS {
+            true => Reverse::Untested,
+            false => Reverse::Silent,
+        };
+        Answer { reverse, is_fallback: true, ..answer }
+    }
+
+    fn note(&mut self, answer: &Answer) {
+        let tally = &mut self.tally;
+        // These two are about the request, not about the path.
+        if !matches!(answer.forward, ReturnCode::MALFORMED | ReturnCode::TLV_NOT_UNDERSTOOD) {
+            tally.forward.note(answer.forward == ReturnCode::EGRESS);
+        }
+        if answer.reverse != Reverse::Untested {
+            tally.reverse.note(answer.reverse == Reverse::Good);
+        }
+        if answer.is_success() {
+            tally.round_trips.note(answer.round_trip);
+        }
+        if let Some(leaf) = answer.responder.filter(|_| self.is_multipoint)
+            && (tally.leaves.len() < MAX_LEAVES || tally.leaves.contains_key(&leaf))
+        {
+            *tally.leaves.entry(leaf).or_default() += u32::from(answer.is_success());
+        }
+    }
+
+    fn tell(&self, cx: &mut Context, sequence: u32, size: usize, outcome: Outcome) {
+        report(cx, self.id, Report::Probe { sequence, size, outcome });
+    }
+}
+
+impl Exchange for Pinging {
+    fn receive(&mut self, cx: &mut Context, received: &Received) -> Result<(), Discard> {
+        let sequence = received.header.sequence;
+        let probe = self.in_flight.get(&sequence).ok_or(UNEXPECTED_REPLY)?;
+        let tested = target(cx, &probe.path).or(Err(UNEXPECTED_REPLY))?;
+        let mut answer = judge(cx, received, &self.plan, tested, probe.sent)?;
+        if probe.is_fallback {
+            answer = self.after_fallback(cx, tested, answer);
+        }
+        let probe = self.in_flight.get_mut(&sequence).ok_or(UNEXPECTED_REPLY)?;
+        if probe.responders.len() >= MAX_LEAVES || !probe.responders.insert(answer.responder) {
+            return Err(UNEXPECTED_REPLY);
+        }
+        probe.failed |= !answer.is_success();
+        let size = probe.size;
+        self.note(&answer);
+        if !self.is_multipoint {
+            self.in_flight.remove(&sequence);
+            self.timeouts.cancel(&sequence);
+            self.settle(cx, answer.is_success());
+        }
+        self.tell(cx, sequence, size, Outcome::Answered(Box::new(answer)));
+        Ok(())
+    }
+
+    fn tick(&mut self, cx: &mut Context) {
+        if let Some(sequence) = self.timeouts.pop_due(cx.now) {
+            self.time_out(cx, sequence);
+        } else if self.next_send.is_some_and(|due| due <= cx.now) {
+            self.send_next(cx);
+        }
+    }
+
+    fn deadline(&self) -> Option<Time> {
+        self.next_send.into_iter().chain(self.timeouts.next_deadline()).min()
+    }
+
+    fn conclude(&self) -> (Report, bool) {
+        let mut tally = self.tally.clone();
+        // When stopped early: a tree's probes that have been answered, and not yet timed out.
+        for probe in self.in_flight.values().filter(|probe| !probe.responders.is_empty()) {
+            tally.sent += 1;
+            tally.succeeded += u32::from(!probe.failed);
+        }
+        let success = tally.sent > 0
+            && tally.succeeded == tally.sent
+            && tally.leaves.values().all(|&replies| replies == tally.sent);
+        (Report::PingEnded(Box::new(tally)), success)
+    }
+}
+
+impl Sizes {
+    fn count(self) -> u32 {
+        u32::from((self.max - self.min) / self.step) + 1
+    }
+
+    /// The size of a probe. The first has sequence number 1.
+    fn of(self, sequence: u32) -> u16 {
+        self.min + ((sequence - 1) % self.count()) as u16 * self.step
+    }
+}

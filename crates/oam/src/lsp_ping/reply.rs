@@ -1,0 +1,184 @@
+//! An echo reply, from its TLVs out to its labels.
+
+use config::{Assignment, Via};
+use wire::echo::{
+    Dialect, Faults, PathChoice, PathCode, PathName, ReplyMode, ReplyPath, ReturnCode, Status, Tlvs,
+};
+use wire::ip::{self, Datagram, IpHeader};
+use wire::punt::Reason;
+use wire::{Channel, Fec, Lse, Tc};
+
+use super::downstream::arrival;
+use super::framing::{Framing, ip_channel, own_address};
+use super::path::fec_of;
+use super::received::Received;
+use super::select::{Lane, Selection, Selector, Way};
+use super::validate::Verdict;
+use crate::{Context, Transmit};
+
+/// Class selector 6, for network control (RFC 4594 section 3.2).
+const DEFAULT_TOS: u8 = 0xc0;
+
+pub struct Reply<'a, 'c> {
+    pub cx: &'a Context<'c>,
+    pub received: &'a Received<'a>,
+    pub request: &'a Tlvs,
+    pub selector: &'a Selector<'a>,
+    pub selection: Selection<'a>,
+}
+
+impl Reply<'_, '_> {
+    pub fn build(&self, Verdict { mut status, mappings }: Verdict, faults: Faults) -> Transmit {
+        let (received, request) = (self.received, self.request);
+        let tells_arrival = request.mappings.iter().any(|mapping| mapping.wants_arrival)
+            || matches!(status.code, ReturnCode::MAPPING_MISMATCH | ReturnCode::UPSTREAM_UNKNOWN);
+        let reverse = self.selector.reverse.filter(|_| received.header.flags.validate_reverse);
+        let mut tlvs = Tlvs {
+            mappings,
+            arrival: tells_arrival.then(|| arrival(self.cx, received)),
+            pad: request.pad.as_ref().filter(|pad| pad.is_copied_to_reply()).cloned(),
+            source: received.udp.is_none().then_some(self.cx.config.node.id),
+            reverse_fecs: reverse
+                .and_then(|lane| lane.out.fecs.first().cloned())
+                .into_iter()
+                .collect(),
+            ..Tlvs::default()
+        };
+        if status.code == ReturnCode::TLV_NOT_UNDERSTOOD {
+            tlvs.errored = faults.not_understood;
+        }
+        match self.selection.asked {
+            Some(asked) if asked.dialect == Dialect::Rfc7110 => {
+                tlvs.reply_paths.push(self.answer_rfc_7110(asked));
+            }
+            Some(asked) => self.answer_draft(asked, &mut status, &mut tlvs),
+            None => {}
+        }
+        let header = received.header.reply(self.selection.mode, status, received.packet.punted.at);
+        self.send(&tlvs.emit(&header))
+    }
+
+    /// RFC 7110 sections 5.2 and 5.3.
+    fn answer_rfc_7110(&self, asked: &ReplyPath) -> ReplyPath {
+        let code = match (&asked.choice, self.selection.way) {
+            (PathChoice::Malformed, _) => PathCode::MALFORMED,
+            (PathChoice::NotUnderstood, _) => PathCode::NOT_UNDERSTOOD,
+            _ if self.selection.found => PathCode::AS_SPECIFIED,
+            (_, Way::Ip(_)) => PathCode::SENT_BY_IP,
+            _ => PathCode::SENT_ON_OTHER_LSP,
+        };
+        ReplyPath::reply(code, self.return_fec(asked))
+    }
+
+    /// Sections 4.2 and 4.3 of both drafts.
+    fn answer_draft(&self, asked: &ReplyPath, status: &mut Status, tlvs: &mut Tlvs) {
+        let found = self.selection.found;
+        if self.tests_return_path() {
+            tlvs.fecs.extend(self.return_fec(asked));
+        }
+        // Draft-00 has one field for both results, and a fault of the forward path matters more.
+        let may_say = asked.dialect == Dialect::Draft00 && status.code == ReturnCode::EGRESS;
+        let code = match &asked.choice {
+            PathChoice::Malformed => Some(ReturnCode::MALFORMED),
+            PathChoice::OneOf(names) if names.is_empty() => Some(ReturnCode::MALFORMED),
+            PathChoice::NotUnderstood => Some(ReturnCode::TLV_NOT_UNDERSTOOD),
+            _ if found => may_say.then_some(ReturnCode::DRAFT_00_PATH_MATCHED),
+            _ => may_say.then_some(ReturnCode::DRAFT_00_NO_SUCH_PATH),
+        };
+        *status = code.map_or(*status, Status::plain);
+        if !found
+            && (asked.dialect == Dialect::Draft02 || asked.choice == PathChoice::NotUnderstood)
+        {
+            tlvs.errored.extend(asked.raw.clone());
+        }
+    }
+
+    /// The FEC of the LSP that the reply takes, in the form that it was asked for by.
+    fn return_fec(&self, asked: &ReplyPath) -> Option<Fec> {
+        let Way::Lane(Lane { out, .. }) = self.selection.way else { return None };
+        let names = match &asked.choice {
+            PathChoice::OneOf(names) => names.as_slice(),
+            _ => &[],
+        };
+        let named = out.fecs.iter().find(|own| {
+            names.iter().any(|name| match name {
+                PathName::Lsp(fec) => own.matches(fec),
+                PathName::Tunnel(tunnel, _) => own.tunnel() == Some(*tunnel),
+                PathName::Reverse => false,
+            })
+        });
+        Some(named.unwrap_or(fec_of(out)).clone())
+    }
+
+    /// Under RFC 7110 every mode 5 reply on an LSP does. Under the drafts, only one on a path that
+    /// was named.
+    fn tests_return_path(&self) -> bool {
+        let Selection { way, mode, asked, found } = self.selection;
+        mode == ReplyMode::SPECIFIED_PATH
+            && matches!(way, Way::Lane(_))
+            && asked.is_some_and(|asked| {
+                asked.dialect == Dialect::Rfc7110
+                    || found && matches!(asked.choice, PathChoice::OneOf(_))
+            })
+    }
+
+    fn send(&self, message: &[u8]) -> Transmit {
+        let in_ip =
+            self.received.udp.map(|udp| (ip_channel(udp.source.ip()), self.in_ip(udp, message)));
+        let (channel, payload) = in_ip.unwrap_or_else(|| (Channel::ON_DEMAND_CV, message.to_vec()));
+        let alerted = self.selector.lane_of(self.selection.way).filter(|_| self.wants_alert());
+        match (self.selection.way, alerted) {
+            (Way::Lane(lane), _) | (Way::Ip(_), Some(lane)) => {
+                self.framing(lane).wrap(lane.out, channel, &payload)
+            }
+            (Way::Ip(_), None) => Transmit::Routed { packet: payload, tc: self.request.reply_tc },
+            (Way::Section, _) => Transmit::Labelled {
+                via: Via::Interface(self.received.packet.interface.name.clone()),
+                assignment: Assignment::Downstream,
+                packet: [&Lse::gal(self.tc()).to_bytes(), &channel.ach(), &payload[..]].concat(),
+            },
+        }
+    }
+
+    fn in_ip(&self, request: &Datagram, message: &[u8]) -> Vec<u8> {
+        let (requester, addressed) = (request.source.ip(), request.destination.ip());
+        let source = own_address(self.cx.config, requester.is_ipv6());
+        let mut header = IpHeader::new(source, requester, ip::PROTOCOL_UDP);
+        header.tos = self.request.reply_tos.unwrap_or(DEFAULT_TOS);
+        header.router_alert = self.wants_alert();
+        // If the LSP is broken, IP must not carry the reply the rest of the way.
+        if self.tests_return_path() {
+            header.ttl = 1;
+            header.destination =
+                if ip::is_loopback(addressed) { addressed } else { ip::loopback_for(requester) };
+        }
+        header.emit_udp(ip::LSP_PING_PORT, request.source.port(), message)
+    }
+
+    /// A reply is framed as its request was.
+    fn framing(&self, lane: Lane) -> Framing {
+        let received = self.received;
+        let ach = received.channel.is_some() && !matches!(self.selection.way, Way::Ip(_));
+        let on_lsp = Framing { alert: self.wants_alert(), ttl: 255, tc: self.tc(), gal: ach, ach };
+        if !lane.is_pseudowire {
+            return on_lsp;
+        }
+        // Without an ACH, only expiry or the alert keeps VCCV from the customer. With one, a
+        // trace's reply has to cross the switching PEs.
+        let alert = received.packet.punted.reason == Reason::RouterAlert;
+        let mirrors_expiry =
+            received.has_expired() && self.request.mappings.is_empty() && !self.tests_return_path();
+        let expires = if ach { mirrors_expiry } else { !alert };
+        Framing { alert, ttl: if expires { 1 } else { 255 }, gal: received.has_gal(), ..on_lsp }
+    }
+
+    fn wants_alert(&self) -> bool {
+        self.selection.mode == ReplyMode::UDP_ROUTER_ALERT
+    }
+
+    /// As asked (RFC 7110 section 4.4), or else the request's own.
+    fn tc(&self) -> Tc {
+        let arrived = self.received.packet.stack.get(0).map(Lse::tc);
+        self.request.reply_tc.or(arrived).unwrap_or_default()
+    }
+}

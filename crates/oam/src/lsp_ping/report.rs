@@ -1,0 +1,144 @@
+//! What a ping or a trace tells its operator.
+
+use std::collections::BTreeMap;
+use std::net::IpAddr;
+use std::time::Duration;
+
+use config::Name;
+use wire::Fec;
+use wire::echo::{Arrival, Mapping, PathCode, ReturnCode, Status};
+
+use super::{Encapsulation, ReturnPath};
+
+#[derive(Clone, Debug)]
+pub enum Report {
+    Started {
+        /// For a tunnel, the LSP that carries it.
+        path: Name,
+        fec: Fec,
+        encapsulation: Encapsulation,
+        return_paths: Vec<ReturnPath>,
+    },
+    /// On a multipoint LSP, one for each leaf that answers.
+    Probe {
+        sequence: u32,
+        size: usize,
+        outcome: Outcome,
+    },
+    PingEnded(Box<Tally>),
+    /// Where a trace leaves this node.
+    Origin(Vec<Mapping>),
+    Hop {
+        ttl: u8,
+        outcome: Outcome,
+    },
+    TraceEnded {
+        reached_egress: bool,
+        silent_hops: u8,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub enum Outcome {
+    Answered(Box<Answer>),
+    Silence,
+    /// No reply was asked for.
+    Sent,
+    NotSent(String),
+}
+
+#[derive(Clone, Debug)]
+pub struct Answer {
+    /// The source address, or else the Node_ID.
+    pub responder: Option<IpAddr>,
+    pub round_trip: Duration,
+    /// The return code as it arrived.
+    pub status: Status,
+    /// What that says of the forward path. It differs only under draft-00.
+    pub forward: ReturnCode,
+    pub reverse: Reverse,
+    /// The LSP or pseudowire that the reply came on.
+    pub came_on: Option<Name>,
+    /// The first request drew silence, and this answers the second.
+    pub is_fallback: bool,
+    pub mappings: Vec<Mapping>,
+    pub arrival: Option<Arrival>,
+    /// The types of the TLVs that were handed back.
+    pub errored: Vec<u16>,
+}
+
+impl Answer {
+    pub fn is_success(&self) -> bool {
+        self.forward == ReturnCode::EGRESS && !self.reverse.is_fault() && !self.is_fallback
+    }
+}
+
+/// What a reply shows of its own path.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reverse {
+    Untested,
+    Good,
+    /// The responder could not use the path, and says why.
+    Unavailable(PathCode),
+    /// The reply says that it took the path, and came by another.
+    WrongPath,
+    /// The return FEC failed the checks of an egress.
+    BadFec(ReturnCode),
+    /// Nothing came on it, while another path brought a reply.
+    Silent,
+}
+
+impl Reverse {
+    pub fn is_fault(self) -> bool {
+        !matches!(self, Self::Untested | Self::Good)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Tally {
+    /// Probes whose fate is known.
+    pub sent: u32,
+    pub succeeded: u32,
+    /// Probes that drew no reply at all.
+    pub silent: u32,
+    pub round_trips: RoundTrips,
+    pub forward: Evidence,
+    pub reverse: Evidence,
+    /// On a multipoint LSP, the good replies of each leaf.
+    pub leaves: BTreeMap<IpAddr, u32>,
+}
+
+/// How many probes showed a direction to work, and how many showed it not to.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Evidence {
+    pub good: u32,
+    pub bad: u32,
+}
+
+impl Evidence {
+    pub(super) fn note(&mut self, good: bool) {
+        let count = if good { &mut self.good } else { &mut self.bad };
+        *count = count.saturating_add(1);
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RoundTrips {
+    count: u32,
+    total: Duration,
+    min: Duration,
+    max: Duration,
+}
+
+impl RoundTrips {
+    pub(super) fn note(&mut self, time: Duration) {
+        self.min = if self.count == 0 { time } else { self.min.min(time) };
+        self.max = self.max.max(time);
+        self.total += time;
+        self.count = self.count.saturating_add(1);
+    }
+
+    pub fn min_avg_max(&self) -> Option<[Duration; 3]> {
+        Some([self.min, self.total.checked_div(self.count)?, self.max])
+    }
+}

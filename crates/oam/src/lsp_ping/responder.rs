@@ -1,0 +1,208 @@
+//! Whether an echo request is answered, and when.
+
+use std::collections::BTreeMap;
+use std::net::IpAddr;
+use std::time::Duration;
+
+use config::{Config, Outgoing, Owner, Transit};
+use wire::echo::{
+    self, Dialect, Faults, Header, PathChoice, PathName, ReplyMode, ReplyPath, ReturnCode, Status,
+    Tlvs,
+};
+use wire::fec::same_node;
+use wire::time::RateLimiter;
+use wire::{Fec, Time, ip};
+
+use super::received::{Received, Stop};
+use super::reply::Reply;
+use super::select::{Lane, Selector, Way, modes};
+use super::validate::{Verdict, validate};
+use super::{
+    FOR_OTHERS, JITTER_FULL, NO_WAY_BACK, RATE_LIMITED, SOURCE_REFUSED, TIMERS_PER_TICK,
+    UNREADABLE, configured_dialect,
+};
+use crate::numbering::Numbering;
+use crate::{Context, Discard, Signal, Transmit};
+
+const MAX_DELAYED: usize = 1024;
+/// Any delay below the asked one obeys RFC 6425 section 3.3.
+const MAX_JITTER_MS: u32 = 10_000;
+
+#[derive(Debug, Default)]
+pub struct Responder {
+    /// With the rate that it was made for.
+    limiter: Option<(u32, RateLimiter)>,
+    /// Replies that wait out an Echo Jitter.
+    delayed: BTreeMap<(Time, u64), Transmit>,
+    serial: u64,
+}
+
+impl Responder {
+    pub fn receive(
+        &mut self,
+        cx: &mut Context,
+        numbering: &Numbering,
+        received: &Received,
+    ) -> Result<(), Discard> {
+        let config = cx.config;
+        let header = &received.header;
+        // A message to any other port is no request, and could set two responders on each other.
+        if received.udp.is_some_and(|udp| udp.destination.port() != ip::LSP_PING_PORT) {
+            return Err(UNREADABLE);
+        }
+        let (mut tlvs, faults) = Tlvs::parse(header, received.body, configured_dialect(config));
+        let source = received.udp.map(|udp| udp.source.ip());
+        let requester = source.or(tlvs.source.map(|id| id.node_id.0.into()));
+        // The list comes first, so that refused sources do not use up the others' rate.
+        is_allowed(config, requester).then_some(()).ok_or(SOURCE_REFUSED)?;
+        is_for_us(config, received, &tlvs).then_some(()).ok_or(FOR_OTHERS)?;
+        self.admit(cx).then_some(()).ok_or(RATE_LIMITED)?;
+        supply_senders(&mut tlvs.fecs, source);
+
+        let modes = modes(&header.mode, &tlvs);
+        let verdict = match fault_in(header, modes, &tlvs, &faults) {
+            Some(code) => Verdict::from(Status::plain(code)),
+            None => validate(cx, received, &tlvs),
+        };
+        let passed = verdict.status.code == ReturnCode::EGRESS;
+        let stop = received.stop();
+        let tested =
+            matches!(stop, Stop::Egress).then(|| received.end(config, &tlvs.fecs)).flatten();
+        let reverse = match stop {
+            Stop::Switched(_, transit) | Stop::Bud(_, transit) => {
+                let numbered = numbering.way_back(config, &transit.incoming.key).map(|way| way.out);
+                let out = numbered.or_else(|| configured_way_back(config, transit));
+                out.map(|out| Lane { out, path: None, is_pseudowire: transit.segment.is_some() })
+            }
+            _ => tested.and_then(Lane::of),
+        };
+        let selector = Selector {
+            config,
+            health: cx.health,
+            requester,
+            requester_id: tlvs.source.filter(|_| source.is_none()),
+            has_udp: source.is_some(),
+            reverse,
+            on_section: received.has_gal() && received.labels().len() == 0,
+            ignores_bfd: tlvs.bfd_discriminator.is_some(),
+        };
+        let implied = ReplyPath::request(Dialect::Rfc7110, implied_choice(&faults));
+        let silent = modes == [ReplyMode::NONE];
+        let selection = (!silent).then(|| selector.select(modes, &tlvs, &implied)).flatten();
+        let return_path = match selection.as_ref().map(|selection| selection.way) {
+            Some(Way::Lane(lane)) => lane.path.map(|path| path.name().clone()),
+            _ => None,
+        };
+        let reply = selection.map(|selection| {
+            Reply { cx, received, request: &tlvs, selector: &selector, selection }
+                .build(verdict, faults)
+        });
+
+        if let (true, Some(path), Some(requester), Some(discriminator @ 1..)) =
+            (passed, tested, requester, tlvs.bfd_discriminator)
+        {
+            let path = path.name().clone();
+            cx.signal(Signal::Bootstrapped { path, discriminator, requester, return_path });
+        }
+        match (reply, tlvs.jitter) {
+            (None, _) if silent => {}
+            (None, _) => return Err(NO_WAY_BACK),
+            (Some(reply), Some(jitter @ 1..)) => self.delay(cx, reply, jitter)?,
+            (Some(reply), _) => cx.transmit(reply),
+        }
+        Ok(())
+    }
+
+    fn admit(&mut self, cx: &Context) -> bool {
+        let rate = cx.config.lsp_ping.rate_limit;
+        self.limiter.take_if(|(made_for, _)| *made_for != rate);
+        let fresh = || (rate, RateLimiter::new(rate, (rate / 10).max(rate.min(10))));
+        self.limiter.get_or_insert_with(fresh).1.admit(cx.now)
+    }
+
+    fn delay(&mut self, cx: &mut Context, reply: Transmit, jitter_ms: u32) -> Result<(), Discard> {
+        if self.delayed.len() >= MAX_DELAYED {
+            return Err(JITTER_FULL);
+        }
+        let longest = u64::from(jitter_ms.min(MAX_JITTER_MS)) * 1000;
+        self.serial += 1;
+        let due = cx.now + Duration::from_micros(cx.random.u64(..=longest));
+        self.delayed.insert((due, self.serial), reply);
+        Ok(())
+    }
+
+    pub fn tick(&mut self, cx: &mut Context) {
+        for _ in 0..TIMERS_PER_TICK {
+            let due = self.delayed.first_entry().filter(|first| first.key().0 <= cx.now);
+            let Some(reply) = due else { break };
+            cx.transmit(reply.remove());
+        }
+    }
+
+    pub fn next_deadline(&self) -> Option<Time> {
+        self.delayed.first_key_value().map(|(&(due, _), _)| due)
+    }
+}
+
+fn is_allowed(config: &Config, requester: Option<IpAddr>) -> bool {
+    let list = &config.lsp_ping.allowed_sources;
+    let Some(address) = requester else { return list.is_empty() };
+    let is_group = address.is_multicast() || address == IpAddr::from([255; 4]);
+    !is_group && (list.is_empty() || list.iter().any(|allowed| allowed.contains(&address)))
+}
+
+/// RFC 6425 sections 3.2 and 3.4, RFC 6426 section 2.2.3.
+///
+/// A static branch does not know the leaves beyond it, so an egress address is answered only there.
+fn is_for_us(config: &Config, received: &Received, tlvs: &Tlvs) -> bool {
+    use echo::Responder::{Egress, Node};
+    let unexpired = !received.has_expired() && received.labels().len() > 0;
+    !(received.header.flags.only_if_expired && unexpired)
+        && tlvs
+            .responder
+            .is_none_or(|(Egress(address) | Node(address))| config.is_own_address(address))
+        && tlvs.destination.is_none_or(|destination| same_node(destination, config.node.id))
+}
+
+/// The deprecated FEC 128 leaves its sender to the IP header (RFC 8029 appendix A.1.1).
+fn supply_senders(fecs: &mut [Fec], source: Option<IpAddr>) {
+    for fec in fecs {
+        if let Fec::Pw128 { sender: sender @ None, .. } = fec {
+            *sender = source;
+        }
+    }
+}
+
+/// RFC 8029 section 4.4, step 1.
+fn fault_in(
+    header: &Header,
+    modes: &[ReplyMode],
+    tlvs: &Tlvs,
+    faults: &Faults,
+) -> Option<ReturnCode> {
+    let malformed = faults.malformed.is_some()
+        || header.version != Header::VERSION
+        || !modes.iter().any(|mode| mode.is_known())
+        || tlvs.mappings.len() > 1
+        || tlvs.fecs.is_empty() && faults.not_understood.is_empty();
+    match malformed {
+        true => Some(ReturnCode::MALFORMED),
+        false => (!faults.not_understood.is_empty()).then_some(ReturnCode::TLV_NOT_UNDERSTOOD),
+    }
+}
+
+/// What mode 5 means without a Reply Path TLV, which in a malformed request may just be unread.
+fn implied_choice(faults: &Faults) -> PathChoice {
+    match faults.malformed {
+        Some(_) => PathChoice::Malformed,
+        None => PathChoice::OneOf(vec![PathName::Reverse]),
+    }
+}
+
+/// The other direction of a co-routed path, where both were given their FECs.
+fn configured_way_back<'a>(config: &'a Config, transit: &Transit) -> Option<&'a Outgoing> {
+    transit.incoming.fecs.iter().find_map(|fec| match config.bound_to(&fec.reversed()?)? {
+        Owner::Transit(back) if back.outs.len() == 1 => back.outs.first(),
+        _ => None,
+    })
+}

@@ -1,0 +1,268 @@
+//! The one selector of return paths, for every reply mode and each encoding of the Reply Path TLV.
+
+use std::net::IpAddr;
+
+use config::{Config, Lsp, Name, Outgoing, Role, Via};
+use wire::echo::{Dialect, PathChoice, PathName, ReplyMode, ReplyPath, Tlvs};
+use wire::fec::{TunnelLsp, same_node};
+use wire::id::GlobalNodeId;
+
+use super::path::Path;
+use crate::health::{Fault, Health};
+
+/// How many LSPs are tried for one request, so that its cost does not grow with their number.
+const MAX_CANDIDATES: usize = 64;
+
+/// A labelled way back.
+#[derive(Clone, Copy)]
+pub struct Lane<'a> {
+    pub out: &'a Outgoing,
+    /// `None` at a transit node.
+    pub path: Option<Path<'a>>,
+    pub is_pseudowire: bool,
+}
+
+impl<'a> Lane<'a> {
+    /// A multipoint LSP is none: it also ends at others than the requester.
+    pub fn of(path: Path<'a>) -> Option<Self> {
+        let out = path.outs().first().filter(|_| !path.is_multipoint())?;
+        Some(Self { out, path: Some(path), is_pseudowire: path.control_word().is_some() })
+    }
+
+    fn is(self, other: Self) -> bool {
+        std::ptr::eq(self.out, other.out)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Way<'a> {
+    /// By the route that leads over this section.
+    Ip(&'a Via),
+    Lane(Lane<'a>),
+    /// On the G-ACh of the link itself.
+    Section,
+}
+
+pub struct Selection<'a> {
+    pub way: Way<'a>,
+    pub mode: ReplyMode,
+    /// The Reply Path that the reply must answer.
+    pub asked: Option<&'a ReplyPath>,
+    /// Whether `way` is what that specifies.
+    pub found: bool,
+}
+
+pub struct Selector<'a> {
+    pub config: &'a Config,
+    pub health: &'a Health,
+    /// The source address, or else the Node_ID.
+    pub requester: Option<IpAddr>,
+    pub requester_id: Option<GlobalNodeId>,
+    /// Whether the request came in UDP, so that an IP reply has somewhere to go.
+    pub has_udp: bool,
+    /// The other direction of the path under test.
+    pub reverse: Option<Lane<'a>>,
+    /// The request had no label of its own: it came on the link's G-ACh, or after PHP.
+    pub on_section: bool,
+    /// A path whose BFD is down must still carry the bootstrap that brings it up.
+    pub ignores_bfd: bool,
+}
+
+impl<'a> Selector<'a> {
+    /// The first of `modes` that works as asked; failing that, the first that can be made to.
+    ///
+    /// Each mode 5 takes the next Reply Path, or `implied` (RFC 7737 sections 3.1 and 4.2).
+    pub fn select(
+        &self,
+        modes: &[ReplyMode],
+        tlvs: &'a Tlvs,
+        implied: &'a ReplyPath,
+    ) -> Option<Selection<'a>> {
+        let wishes = || {
+            let mut paths = tlvs.reply_paths.iter();
+            modes.iter().map(move |&mode| match mode {
+                ReplyMode::SPECIFIED_PATH => (mode, paths.next().or(Some(implied))),
+                _ => (mode, tlvs.reply_paths.first()),
+            })
+        };
+        let as_asked = wishes().find_map(|(mode, asked)| {
+            let found = mode == ReplyMode::SPECIFIED_PATH;
+            Some(Selection { way: self.as_asked(mode, asked, Self::is_up)?, mode, asked, found })
+        });
+        as_asked.or_else(|| wishes().find_map(|(mode, asked)| self.otherwise(mode, asked)))
+    }
+
+    fn as_asked(
+        &self,
+        mode: ReplyMode,
+        asked: Option<&ReplyPath>,
+        usable: Usable<'a>,
+    ) -> Option<Way<'a>> {
+        match mode {
+            ReplyMode::UDP | ReplyMode::UDP_ROUTER_ALERT => self.ip(usable),
+            ReplyMode::CONTROL_CHANNEL => {
+                self.reverse.map(Way::Lane).filter(|&way| usable(self, way))
+            }
+            ReplyMode::SPECIFIED_PATH => self.specified(asked?, usable),
+            _ => None,
+        }
+    }
+
+    fn otherwise(&self, mode: ReplyMode, asked: Option<&'a ReplyPath>) -> Option<Selection<'a>> {
+        let working = match mode {
+            ReplyMode::CONTROL_CHANNEL if self.on_section && self.reverse.is_none() => {
+                self.lanes().map(Way::Lane).next().or(Some(Way::Section))
+            }
+            ReplyMode::CONTROL_CHANNEL => None,
+            ReplyMode::SPECIFIED_PATH => self.any(Self::is_up),
+            // Without IP, a mode that cannot be used gets silence (RFC 6426 section 3.3).
+            _ if !self.has_udp => return None,
+            _ => self.any(Self::is_up),
+        };
+        // What is thought to be down is still better than silence.
+        let doubtful = working.is_none().then(|| self.as_asked(mode, asked, |_, _| true)).flatten();
+        let way = working
+            .or(doubtful)
+            .or_else(|| self.any(|_, _| true).filter(|_| mode != ReplyMode::CONTROL_CHANNEL))?;
+        let found = doubtful.is_some() && mode == ReplyMode::SPECIFIED_PATH;
+        Some(Selection { way, mode, asked, found })
+    }
+
+    fn specified(&self, asked: &ReplyPath, usable: Usable<'a>) -> Option<Way<'a>> {
+        let first = |lanes: &mut dyn Iterator<Item = Lane<'a>>| {
+            lanes.map(Way::Lane).find(|&way| usable(self, way))
+        };
+        match &asked.choice {
+            // No sub-TLVs is how RFC 7110 writes plain IP (section 5.3).
+            PathChoice::OneOf(names) if names.is_empty() => {
+                self.ip(usable).filter(|_| asked.dialect == Dialect::Rfc7110)
+            }
+            PathChoice::OneOf(names) => {
+                names.iter().take(MAX_CANDIDATES).find_map(|name| first(&mut self.named(name)))
+            }
+            // Alone, it demands a path that is no LSP (draft-02 section 3.3.4).
+            PathChoice::AnyExcept(names)
+                if names.is_empty() && asked.dialect == Dialect::Draft02 =>
+            {
+                self.ip(usable).filter(|way| matches!(way, Way::Ip(Via::Interface(_))))
+            }
+            PathChoice::AnyExcept(names) => {
+                let allowed = |lane: &Lane| !names.iter().any(|name| self.is_named(*lane, name));
+                let by_ip = || self.ip(usable).filter(|&way| self.lane_of(way).iter().all(allowed));
+                first(&mut self.lanes().filter(allowed)).or_else(by_ip)
+            }
+            // The reverse comes last, for flag B exists to ask for that.
+            PathChoice::Alternative => {
+                let default = self.ip(|_, _| true).and_then(|way| self.lane_of(way));
+                let others = self.lanes().filter(|&lane| !self.is_reverse(lane));
+                let is_default = |lane: &Lane| default.is_some_and(|default| default.is(*lane));
+                first(&mut others.chain(self.reverse).filter(|lane| !is_default(lane)))
+            }
+            PathChoice::Malformed | PathChoice::NotUnderstood => None,
+        }
+    }
+
+    fn ip(&self, usable: Usable<'a>) -> Option<Way<'a>> {
+        let route = self.config.route_to(self.requester.filter(|_| self.has_udp)?)?;
+        Some(Way::Ip(route)).filter(|&way| usable(self, way))
+    }
+
+    fn any(&self, usable: Usable<'a>) -> Option<Way<'a>> {
+        self.ip(usable).or_else(|| self.lanes().map(Way::Lane).find(|&way| usable(self, way)))
+    }
+
+    /// The reverse of the tested path, then the LSPs that end at the requester.
+    fn lanes(&self) -> impl Iterator<Item = Lane<'a>> {
+        let names = self.requester.into_iter().flat_map(|address| self.config.lsps_to(address));
+        self.reverse.into_iter().chain(self.that_end_at_requester(names))
+    }
+
+    fn named(&self, name: &PathName) -> impl Iterator<Item = Lane<'a>> {
+        let names = match name {
+            PathName::Reverse => &[],
+            PathName::Lsp(fec) => self.config.lsps_sending(fec),
+            PathName::Tunnel(tunnel, _) => self.config.lsps_of(tunnel),
+        };
+        let lanes = self.reverse.into_iter().chain(self.that_end_at_requester(names.iter()));
+        lanes.filter(move |&lane| self.is_named(lane, name))
+    }
+
+    /// No proxying (draft-02 section 5, RFC 7110 section 6).
+    fn that_end_at_requester(
+        &self,
+        names: impl Iterator<Item = &'a Name>,
+    ) -> impl Iterator<Item = Lane<'a>> {
+        let ends_there = |lsp: &&Lsp| {
+            let tunnel = lsp.tunnel.as_ref().and_then(|name| self.config.tunnels.get(name));
+            let ids = tunnel.map(|tunnel| tunnel.id.destination.node).zip(self.requester_id);
+            self.requester.is_some_and(|address| lsp.far_addresses.contains(&address))
+                && ids.is_none_or(|(far_end, requester)| same_node(far_end, requester))
+        };
+        let lsps = names.take(MAX_CANDIDATES).filter_map(|name| self.config.lsps.get(name));
+        lsps.filter(ends_there).filter_map(|lsp| Lane::of(Path::Lsp(lsp)))
+    }
+
+    fn is_reverse(&self, lane: Lane) -> bool {
+        self.reverse.is_some_and(|reverse| reverse.is(lane))
+    }
+
+    fn is_named(&self, lane: Lane, name: &PathName) -> bool {
+        match name {
+            PathName::Reverse => self.is_reverse(lane),
+            PathName::Lsp(fec) => lane.out.fecs.iter().any(|own| own.matches(fec)),
+            PathName::Tunnel(tunnel, which) => {
+                lane.out.fecs.iter().any(|own| own.tunnel() == Some(*tunnel))
+                    && matches!(lane.path, Some(Path::Lsp(lsp)) if plays(lsp, *which))
+            }
+        }
+    }
+
+    /// The LSP that a way uses, even if a route leads into it.
+    pub fn lane_of(&self, way: Way<'a>) -> Option<Lane<'a>> {
+        match way {
+            Way::Lane(lane) => Some(lane),
+            Way::Ip(via) => Lane::of(Path::named(self.config, self.health, via.name())?),
+            Way::Section => None,
+        }
+    }
+
+    fn is_up(&self, way: Way<'a>) -> bool {
+        let fault = match way {
+            Way::Lane(Lane { path: Some(Path::Lsp(lsp)), .. }) => {
+                self.health.fault(self.config, &lsp.name)
+            }
+            // A pseudowire carries OAM whatever the state of its attachment circuit.
+            Way::Lane(Lane { out: Outgoing { via, .. }, .. }) | Way::Ip(via) => {
+                self.health.fault_of(self.config, via)
+            }
+            Way::Section => None,
+        };
+        fault.is_none_or(|fault| self.ignores_bfd && !matches!(fault, Fault::LinkDown { .. }))
+    }
+}
+
+type Usable<'a> = fn(&Selector<'a>, Way<'a>) -> bool;
+
+pub fn plays(lsp: &Lsp, which: TunnelLsp) -> bool {
+    match which {
+        TunnelLsp::Any => true,
+        TunnelLsp::Primary => lsp.role == Role::Working,
+        TunnelLsp::Secondary => lsp.role == Role::Protect,
+    }
+}
+
+/// The modes to try: a valid Reply Mode Order, or else the header's (RFC 7737 section 3.2).
+pub fn modes<'a>(header: &'a ReplyMode, tlvs: &'a Tlvs) -> &'a [ReplyMode] {
+    let order = tlvs.mode_order.as_slice();
+    let mut counts = [0; 256];
+    order.iter().for_each(|mode| counts[usize::from(mode.0)] += 1);
+    let is_valid = |mode: &ReplyMode| match (*mode, counts[usize::from(mode.0)]) {
+        (ReplyMode::NONE, _) => false,
+        (ReplyMode::SPECIFIED_PATH, count) => count == 1 || count <= tlvs.reply_paths.len(),
+        (_, count) => count == 1,
+    };
+    match order.iter().any(|mode| mode.is_known()) && order.iter().all(is_valid) {
+        true => &order[..order.len().min(MAX_CANDIDATES)],
+        false => std::slice::from_ref(header),
+    }
+}
