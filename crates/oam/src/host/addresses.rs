@@ -5,10 +5,6 @@ use std::net::IpAddr;
 use config::{Config, Interface};
 use ipnet::IpNet;
 
-fn subnets(config: &Config) -> impl Iterator<Item = &IpNet> {
-    config.interfaces.values().flat_map(|interface| &interface.addresses)
-}
-
 /// The node's own source address in the IP version of `peer`.
 pub(super) fn node_source(config: &Config, peer: IpAddr) -> Option<IpAddr> {
     match peer {
@@ -27,11 +23,6 @@ pub(super) fn facing(interface: &Interface, peer: IpAddr) -> Option<IpAddr> {
     on_subnet.or_else(|| interface.addresses.iter().find(usable)).map(IpNet::addr)
 }
 
-pub(super) fn is_ours(config: &Config, address: IpAddr) -> bool {
-    node_source(config, address) == Some(address)
-        || subnets(config).any(|subnet| subnet.addr() == address)
-}
-
 pub(super) fn is_link_local(address: IpAddr) -> bool {
     matches!(address, IpAddr::V6(address) if address.is_unicast_link_local())
 }
@@ -46,18 +37,12 @@ pub(super) fn is_host(config: &Config, address: IpAddr) -> bool {
         IpAddr::V4(ipv4) => {
             // A /31 has no broadcast address (RFC 3021).
             let is_broadcast = |net: &IpNet| net.prefix_len() < 31 && net.broadcast() == address;
-            !matches!(ipv4.octets()[0], 0 | 127 | 224..) && !subnets(config).any(is_broadcast)
+            let mut subnets = config.interfaces.values().flat_map(|interface| &interface.addresses);
+            !matches!(ipv4.octets()[0], 0 | 127 | 224..) && !subnets.any(is_broadcast)
         }
         IpAddr::V6(ipv6) => {
             !(ipv6.is_unspecified() || ipv6.is_loopback() || ipv6.is_multicast())
                 && ipv6.to_ipv4_mapped().is_none()
         }
     }
-}
-
-/// Whether a route or a connected subnet covers `address`.
-pub(super) fn is_routable(config: &Config, address: IpAddr) -> bool {
-    let mut prefixes = std::iter::successors(Some(IpNet::from(address)), IpNet::supernet);
-    subnets(config).any(|subnet| subnet.contains(&address))
-        || prefixes.any(|prefix| config.routes.contains_key(&prefix))
 }

@@ -7,7 +7,7 @@ use wire::icmp::{self, Error};
 use wire::ip::IpPacket;
 use wire::{Label, MacAddr, Stack, fragment};
 
-use super::addresses::{facing, is_host, is_link_local, is_ours, is_routable, node_source};
+use super::addresses::{facing, is_host, is_link_local, node_source};
 use super::{Host, echo, ethertype_of, resume};
 use crate::{Context, Packet, Transmit};
 
@@ -40,7 +40,7 @@ fn may_report(config: &Config, packet: &Packet, ip: &IpPacket) -> bool {
     !(to_group || icmp::is_error(ip) || fragment::is_later_fragment(ip))
         && is_host(config, ip.header.source)
         && is_host(config, ip.header.destination)
-        && !is_ours(config, ip.header.source)
+        && !config.is_own_address(ip.header.source)
 }
 
 /// How the IP packet `message` reaches `peer`, who sent `packet`.
@@ -58,7 +58,7 @@ pub(super) fn way_to(
             payload: message,
         });
     }
-    if is_routable(config, peer) {
+    if config.route_to(peer).is_some() {
         return Some(Transmit::Routed { packet: message, tc: None });
     }
     let last = packet.hops.iter().rfind(|hop| !hop.lse.label().is_reserved())?;
