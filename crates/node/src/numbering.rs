@@ -1,7 +1,15 @@
 //! Path numbering's requests and results, between the socket's types and the protocol's.
 
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
 use api::Refusal;
+use api::numbering::{
+    Break, Hop, Item, NeighbourRow, Number, PathStatus, Probe, Probed, TtlLfibRow,
+};
+use config::{InLabel, LabelSpace, Name};
 use oam::ExchangeId;
+use oam::numbering::{self, HopResult, ProbeOptions, Report};
 use wire::Time;
 
 use crate::SlowPath;
@@ -9,24 +17,153 @@ use crate::SlowPath;
 impl SlowPath {
     pub(crate) fn start_number(
         &mut self,
-        _now: Time,
-        _exchange: ExchangeId,
-        _request: &api::numbering::Number,
+        now: Time,
+        exchange: ExchangeId,
+        request: &Number,
     ) -> Result<(), Refusal> {
-        Err(Refusal::failed("not built yet"))
+        let path = self.path_called(&request.name)?;
+        self.oam
+            .with(now, |protocols, cx| protocols.numbering.number(cx, exchange, &path))
+            .map_err(|why| refusal(&path, why))
     }
 
     pub(crate) fn start_probe(
         &mut self,
-        _now: Time,
-        _exchange: ExchangeId,
-        _request: &api::numbering::Probe,
+        now: Time,
+        exchange: ExchangeId,
+        request: &Probe,
     ) -> Result<(), Refusal> {
-        Err(Refusal::failed("not built yet"))
+        let millis = |ms: u32| Duration::from_millis(ms.into());
+        let options = ProbeOptions {
+            mip: request.mip,
+            count: within(request.count, Probe::COUNT, "the count")?,
+            interval: millis(within(
+                request.interval_ms,
+                Probe::INTERVAL_MS,
+                "the interval in ms",
+            )?),
+            timeout: millis(within(request.timeout_ms, Probe::TIMEOUT_MS, "the timeout in ms")?),
+            tc: request.tc,
+        };
+        let path = self.path_called(&request.name)?;
+        self.oam
+            .with(now, |protocols, cx| protocols.numbering.probe(cx, exchange, &path, options))
+            .map_err(|why| refusal(&path, why))
     }
-    pub(crate) fn stop_numbering(&mut self, _now: Time, _exchange: ExchangeId) {}
+
+    pub(crate) fn stop_numbering(&mut self, now: Time, exchange: ExchangeId) {
+        self.oam.with(now, |protocols, cx| protocols.numbering.cancel(cx, exchange));
+    }
+
+    /// The LSP, tunnel or pseudowire that has `text` as its name or as an identifier.
+    fn path_called(&self, text: &str) -> Result<Name, Refusal> {
+        use config::Entry::{Lsp, Pseudowire, Tunnel};
+        let mut entries = self.config().find_all(text);
+        let path = entries.find(|entry| matches!(entry, Lsp(_) | Tunnel(_) | Pseudowire(_)));
+        path.and_then(|entry| entry.name().cloned())
+            .ok_or_else(|| refusal(&text.into(), numbering::Refusal::NotAPath))
+    }
+
+    /// `None` while it is unknown.
+    pub fn mip_count(&self, path: &Name) -> Option<u8> {
+        self.oam.protocols().numbering.status(path)?.mips
+    }
+
+    /// `None` for an LSP or pseudowire that neither end has tried to number.
+    pub fn numbering_status(&self, path: &Name) -> Option<PathStatus> {
+        let status = self.oam.protocols().numbering.status(path)?;
+        Some(PathStatus {
+            mips: status.mips.map_or(-1, i16::from),
+            state: status.state().name().into(),
+            failure: status.failure.as_ref().map(ToString::to_string),
+            break_at: status.located.map(|place| place.to_string()),
+        })
+    }
+
+    /// The entry whose forward ingress label is `key`.
+    pub fn ttl_lfib_row(&self, key: &InLabel, now: Time) -> Option<TtlLfibRow> {
+        let entry = self.oam.protocols().numbering.entry(self.config(), key)?;
+        let space = |label: &InLabel| match &label.space {
+            LabelSpace::Platform => None,
+            LabelSpace::Interface(name) | LabelSpace::Context(name) => Some(name.to_string()),
+        };
+        Some(TtlLfibRow {
+            name: self.config().transits.get(key)?.name.as_ref().map(Name::to_string),
+            forward_ingress_label: key.label,
+            forward_ingress_space: space(key),
+            forward_number: entry.forward.number,
+            forward_egress_interface: entry.forward_egress.map(|out| out.via.name().to_string()),
+            forward_egress_label: entry.forward_egress.map(|out| out.label),
+            backward_ingress_label: entry.backward.map(|backward| backward.ingress.label),
+            backward_ingress_space: entry.backward.and_then(|backward| space(backward.ingress)),
+            backward_number: entry.backward.map(|backward| backward.number),
+            backward_egress_interface: entry.backward_egress.via.name().to_string(),
+            backward_egress_label: entry.backward_egress.label,
+            age_ms: (now - entry.refreshed).as_millis() as u64,
+        })
+    }
+
+    pub fn neighbour_rows(&self, now: Time, skip: usize, take: usize) -> Vec<NeighbourRow> {
+        let page = self.oam.protocols().host.neighbours().skip(skip).take(take);
+        page.map(|neighbour| NeighbourRow {
+            interface: neighbour.interface.to_string(),
+            address: neighbour.address,
+            mac: neighbour.mac.map(|mac| mac.to_string()),
+            state: neighbour.state.name().into(),
+            age_ms: neighbour.heard.map_or(0, |heard| (now - heard).as_millis() as u64),
+        })
+        .collect()
+    }
 }
 
-pub(crate) fn item(report: oam::numbering::Report) -> String {
-    format!("{report:?}")
+fn within(value: u32, range: RangeInclusive<u32>, what: &str) -> Result<u32, Refusal> {
+    let outside = || Refusal::invalid(format!("{what} is {} to {}", range.start(), range.end()));
+    range.contains(&value).then_some(value).ok_or_else(outside)
+}
+
+fn refusal(path: &Name, why: numbering::Refusal) -> Refusal {
+    use numbering::Refusal::{NoSuchMip, NotAPath};
+    let message = format!("{path}: {why}");
+    match why {
+        NotAPath | NoSuchMip { .. } => Refusal::invalid(message),
+        _ => Refusal::failed(message),
+    }
+}
+
+pub(crate) fn item(report: Report) -> Item {
+    match report {
+        Report::Retrying { attempt } => Item::Retrying { attempt },
+        Report::Numbered { path, mips, elapsed } => {
+            Item::Numbered { path: path.to_string(), mips, elapsed_ns: nanos(elapsed) }
+        }
+        Report::Failed { path, failure } => {
+            Item::Failed { path: path.to_string(), reason: failure.to_string() }
+        }
+        Report::Probing { path, mips, count } => {
+            Item::Probing { path: path.to_string(), mips, count }
+        }
+        Report::Probed { path, mips, hops, located } => Item::Probed(Probed {
+            path: path.to_string(),
+            mips,
+            hops: hops.iter().map(hop).collect(),
+            located: located.map(|place| Break { after: place.after, place: place.to_string() }),
+        }),
+    }
+}
+
+fn hop(result: &HopResult) -> Hop {
+    let average = result.average();
+    Hop {
+        number: result.number,
+        sent: result.sent,
+        received: result.received,
+        min_ns: average.map(|_| nanos(result.min)),
+        avg_ns: average.map(nanos),
+        max_ns: average.map(|_| nanos(result.max)),
+        jitter_ns: result.jitter().map(nanos),
+    }
+}
+
+fn nanos(span: Duration) -> u64 {
+    span.as_nanos() as u64
 }

@@ -50,12 +50,9 @@ impl Host {
         self.resolver.macs.set(port, mac);
     }
 
-    /// In the order of interface and address, starting behind `after`.
-    pub fn neighbours(
-        &self,
-        after: Option<(Name, IpAddr)>,
-    ) -> impl Iterator<Item = Neighbour> + use<'_> {
-        self.resolver.table.page(after)
+    /// In the order of interface and address.
+    pub fn neighbours(&self) -> impl Iterator<Item = Neighbour> {
+        self.resolver.table.iter()
     }
 
     pub(crate) fn receive_arp(&mut self, cx: &mut Context, packet: &Packet) -> Result<(), Discard> {

@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, VecDeque};
 use std::net::{IpAddr, Ipv4Addr};
-use std::ops::Bound;
 
 use config::{Config, Name};
 use wire::punt::Reason;
@@ -182,17 +181,14 @@ impl Table {
         from_first.map(|(key, _)| key).take_while(|key| key.0 == *interface).cloned().collect()
     }
 
-    pub fn page(&self, after: Option<Key>) -> impl Iterator<Item = Neighbour> + use<'_> {
-        let start = after.map_or(Bound::Unbounded, Bound::Excluded);
-        self.entries.range((start, Bound::Unbounded)).map(|((interface, address), entry)| {
-            Neighbour {
-                interface: interface.clone(),
-                address: *address,
-                mac: entry.mac,
-                state: entry.state(),
-                configured: entry.users > 0,
-                heard: entry.heard,
-            }
+    pub fn iter(&self) -> impl Iterator<Item = Neighbour> {
+        self.entries.iter().map(|((interface, address), entry)| Neighbour {
+            interface: interface.clone(),
+            address: *address,
+            mac: entry.mac,
+            state: entry.state(),
+            configured: entry.users > 0,
+            heard: entry.heard,
         })
     }
 
