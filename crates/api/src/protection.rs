@@ -64,9 +64,8 @@ pub struct BfdRow {
 pub struct TunnelRow {
     pub name: String,
     pub id: String,
-    /// The tunnel as an interface.
-    pub if_id: String,
-    pub mep_id: String,
+    /// Each as its kind and its text.
+    pub identifiers: Vec<(String, String)>,
     pub up: bool,
     /// Why it is down.
     pub fault: Option<String>,

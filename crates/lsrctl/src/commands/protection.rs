@@ -81,7 +81,10 @@ impl Row for TunnelRow {
     }
 
     fn details(&self) -> Vec<(&'static str, String)> {
-        let mut fields = vec![("IF_ID", self.if_id.clone()), ("MEP-ID", self.mep_id.clone())];
+        let mut fields = Vec::new();
+        fields.extend(
+            self.identifiers.iter().map(|(kind, id)| ("Identifier", format!("{id} ({kind})"))),
+        );
         fields.extend(self.lsps.iter().map(|lsp| ("LSP", lsp_summary(lsp))));
         fields.extend(self.protection.iter().flat_map(protection_details));
         fields

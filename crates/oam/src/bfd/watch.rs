@@ -80,3 +80,59 @@ impl Watch {
         self.timers.next_deadline()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use wire::bfd::{Control, State};
+
+    use super::*;
+    use crate::bfd::Timing;
+
+    fn at(milliseconds: u64) -> Time {
+        Time(1 << 60) + Duration::from_millis(milliseconds)
+    }
+
+    /// A watched session with a Detection Time of 30 ms, last heard at 0.
+    fn watched() -> (Watch, Session, Control) {
+        let mut session = Session::new(1, Timing { interval: at(10) - at(0), multiplier: 3 });
+        session.receive(&Control { state: State::Init, ..session.packet() }, at(0));
+        let packet = session.packet();
+        session.receive(&Control { is_final: true, ..packet }, at(0));
+        let mut watch = Watch::default();
+        watch.follow(&session);
+        (watch, session, packet)
+    }
+
+    fn expires(watch: &mut Watch, session: &Session, due: u64, now: u64) -> bool {
+        let seen_until = watch.start_tick(at(now), Some(at(due)));
+        watch.pop_due(seen_until).is_some() && watch.has_expired(session, seen_until)
+    }
+
+    #[test]
+    fn a_punctual_node_detects_at_the_detection_time() {
+        let (mut watch, session, _) = watched();
+        assert!(!expires(&mut watch, &session, 29, 29));
+        assert!(expires(&mut watch, &session, 30, 30));
+    }
+
+    #[test]
+    fn packets_that_wait_in_the_queue_are_not_silence() {
+        let (mut watch, mut session, packet) = watched();
+        for arrival in (10..=500).step_by(10) {
+            watch.note_arrival(at(arrival));
+            session.receive(&packet, at(arrival));
+            watch.follow(&session);
+            assert!(!expires(&mut watch, &session, 500, 500));
+        }
+        assert!(expires(&mut watch, &session, 530, 530));
+    }
+
+    #[test]
+    fn a_stall_earns_one_more_interval_and_no_second() {
+        let (mut watch, session, _) = watched();
+        assert!(!expires(&mut watch, &session, 10, 100));
+        watch.follow(&session);
+        assert_eq!(watch.next_deadline(), Some(at(110)));
+        assert!(expires(&mut watch, &session, 110, 200));
+    }
+}

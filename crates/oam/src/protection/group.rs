@@ -19,7 +19,6 @@ pub struct Group {
     pub domain: Domain,
     /// When the state last changed, or else the group was made.
     pub changed_at: Time,
-    pub switched_at: Option<Time>,
     pub switches: u64,
     pub sent: u64,
     pub received: u64,
@@ -37,7 +36,6 @@ impl Group {
         Self {
             domain: Domain::new(tunnel.protection, now),
             changed_at: now,
-            switched_at: None,
             switches: 0,
             sent: 0,
             received: 0,
@@ -67,7 +65,6 @@ impl Group {
             cx.effect(Effect::Select { tunnel: self.tunnel.clone(), role });
             cx.signal(Signal::Health { path: self.tunnel.clone() });
             self.switches += 1;
-            self.switched_at = Some(cx.now);
         }
         // On the protection path only (RFC 6378 section 4.1).
         if let Some(message) = self.domain.transmit(cx.now)
