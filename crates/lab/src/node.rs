@@ -72,6 +72,12 @@ impl Node {
         if values.len() == 1 { values.remove(0) } else { values.into() }
     }
 
+    /// The rows of `show TABLE`.
+    #[track_caller]
+    pub fn rows(&self, table: &str) -> Vec<Value> {
+        serde_json::from_value(self.json(&format!("show {table}"))).expect("an array")
+    }
+
     /// Replaces the configuration file. Text that is not TOML is written as it is.
     pub fn configure(&self, config: &str) {
         let text = match config.parse() {

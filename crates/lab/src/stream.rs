@@ -1,5 +1,6 @@
 //! Numbered traffic at a steady rate, to count what a network loses.
 
+use std::fmt;
 use std::net::{IpAddr, UdpSocket};
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
@@ -30,6 +31,13 @@ pub struct Tally {
     pub reordered: u64,
     /// The most packets lost in a row. Divided by the rate, it is the length of an outage.
     pub longest_gap: u64,
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { sent, lost, duplicated, reordered, .. } = self;
+        write!(f, "{sent} sent, {lost} lost, {duplicated} duplicated, {reordered} reordered")
+    }
 }
 
 #[derive(Default)]
