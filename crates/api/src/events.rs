@@ -7,6 +7,10 @@ use serde::{Deserialize, Serialize};
 pub struct Events {
     /// Only those about this name or identifier.
     pub name: Option<String>,
+    /// Start with the events that the daemon remembers.
+    pub history: bool,
+    /// Wait for no new ones.
+    pub no_follow: bool,
     /// Stop after so many.
     pub count: Option<u64>,
 }

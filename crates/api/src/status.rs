@@ -25,6 +25,8 @@ pub struct Status {
     pub routes: usize,
     /// Packets dropped for any reason.
     pub drops: u64,
+    /// Frames that came from no port: copies for multipoint branches, and the node's own.
+    pub made: u64,
     #[serde(flatten)]
     pub runtime: Runtime,
 }

@@ -67,7 +67,11 @@ impl<W: Write> Pcapng<W> {
             InterfaceDescriptionOption::IfName(escape(name)),
             InterfaceDescriptionOption::IfTsResol(InterfaceTsResolution::NANO),
         ];
-        self.block(InterfaceDescriptionBlock { linktype: DataLink::ETHERNET, snaplen: 0, options })?;
+        self.block(InterfaceDescriptionBlock {
+            linktype: DataLink::ETHERNET,
+            snaplen: 0,
+            options,
+        })?;
         let id = self.interfaces.len() as u32;
         self.interfaces.insert(name.into(), id);
         Ok(id)

@@ -47,7 +47,9 @@ impl Capture {
     pub fn run(self, session: &mut Session) -> Outcome {
         let file = self.write.filter(|path| path.as_os_str() != "-");
         if file.is_none() && io::stdout().is_terminal() {
-            Err(Refusal::invalid("a capture is binary; give --write FILE, or pipe it to Wireshark"))?;
+            Err(Refusal::invalid(
+                "a capture is binary; give --write FILE, or pipe it to Wireshark",
+            ))?;
         }
         let request = Request::Capture(api::trace::Capture {
             watch: self.filter.watch(self.count, self.timeout),

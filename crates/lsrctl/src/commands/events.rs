@@ -12,6 +12,12 @@ use crate::session::Session;
 pub struct Events {
     /// Only the events of what has this name or identifier
     name: Option<String>,
+    /// Start with the events that the daemon remembers
+    #[arg(long)]
+    history: bool,
+    /// Print those that it remembers, and wait for no more
+    #[arg(long)]
+    no_follow: bool,
     /// Stop after so many
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     count: Option<u64>,
@@ -19,7 +25,9 @@ pub struct Events {
 
 impl Events {
     pub fn run(self, session: &mut Session) -> Outcome {
-        let request = Request::Events(api::events::Events { name: self.name, count: self.count });
+        let Self { name, history, no_follow, count } = self;
+        let history = history || no_follow;
+        let request = Request::Events(api::events::Events { name, history, no_follow, count });
         session.stream(&request, |out, event: Event| {
             let Event { time_ns, severity, kind, subject, text } = event;
             let severity = if severity == Severity::Alarm { "ALARM" } else { "info " };

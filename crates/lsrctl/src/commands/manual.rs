@@ -40,7 +40,9 @@ impl Man {
         };
         std::fs::create_dir_all(&directory)
             .and_then(|()| clap_mangen::generate_to(Cli::command(), &directory))
-            .map_err(|e| Refusal::failed(format!("cannot write to {}: {e}", directory.display())))?;
+            .map_err(|e| {
+                Refusal::failed(format!("cannot write to {}: {e}", directory.display()))
+            })?;
         Ok(true)
     }
 }

@@ -56,9 +56,12 @@ pub struct Trace {
 impl Trace {
     pub fn run(self, session: &mut Session) -> Outcome {
         let Self { filter, own, count, timeout } = self;
-        let request = Request::Trace(api::trace::Trace { watch: filter.watch(count, timeout), own });
+        let request =
+            Request::Trace(api::trace::Trace { watch: filter.watch(count, timeout), own });
         session.stream(&request, |out, item| match item {
-            Item::Started => out.line(format_args!("Tracing the next {count}, for up to {timeout} s")),
+            Item::Started => {
+                out.line(format_args!("Tracing the next {count}, for up to {timeout} s"))
+            }
             Item::Packet(packet) => render(out, &packet),
             Item::Summary(summary) => out.line("").and_then(|()| out.line(summary)),
         })

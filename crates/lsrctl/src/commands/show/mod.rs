@@ -5,7 +5,9 @@ mod labels;
 mod others;
 
 use api::numbering::NeighbourRow;
-use api::show::{DropRow, Identifier, InterfaceRow, LfibRow, LspRow, PseudowireRow, RouteRow, Table};
+use api::show::{
+    DropRow, Identifier, InterfaceRow, LfibRow, LspRow, PseudowireRow, RouteRow, Table,
+};
 use clap::{Args, Subcommand};
 
 use super::{numbering, protection};
