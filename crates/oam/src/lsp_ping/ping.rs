@@ -15,7 +15,9 @@ use super::options::invalid;
 use super::path::Path;
 use super::plan::{Identity, Plan, Request, target};
 use super::received::Received;
-use super::{Answer, Outcome, Ping, Refused, Report, Reverse, Sizes, Tally, UNEXPECTED_REPLY};
+use super::{
+    Answer, Obstacle, Outcome, Ping, Refused, Report, Reverse, Sizes, Tally, UNEXPECTED_REPLY,
+};
 use crate::{Context, Discard, ExchangeId, Timers};
 
 const MAX_IN_FLIGHT: usize = 1024;
@@ -107,12 +109,7 @@ impl Pinging {
             self.total = sequence;
             self.next_send = None;
             self.tally.sent += 1;
-            return self.tell(
-                cx,
-                sequence,
-                0,
-                Outcome::NotSent("a reload removed the path".into()),
-            );
+            return self.tell(cx, sequence, 0, Outcome::NotSent(Obstacle::Removed));
         };
         let (size, obstacle) = self.plan.send(cx, path, self.request(sequence));
         if obstacle.is_none() && self.plan.expects_replies() {
@@ -123,7 +120,8 @@ impl Pinging {
         } else {
             self.tally.sent += 1;
             match obstacle {
-                Some(_) => self.tally.forward.note(false),
+                Some(Obstacle::Down(_)) => self.tally.forward.note(false),
+                Some(_) => {}
                 None => self.tally.succeeded += 1,
             }
             self.tell(cx, sequence, size, obstacle.map_or(Outcome::Sent, Outcome::NotSent));
@@ -184,9 +182,8 @@ impl Pinging {
 
     fn note(&mut self, answer: &Answer) {
         let tally = &mut self.tally;
-        // These two are about the request, not about the path.
-        if !matches!(answer.forward, ReturnCode::MALFORMED | ReturnCode::TLV_NOT_UNDERSTOOD) {
-            tally.forward.note(answer.forward == ReturnCode::EGRESS);
+        if let Some(works) = answer.forward_works() {
+            tally.forward.note(works);
         }
         if answer.reverse != Reverse::Untested {
             tally.reverse.note(answer.reverse == Reverse::Good);

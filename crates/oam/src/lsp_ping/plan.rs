@@ -11,7 +11,9 @@ use super::ask::ask_for;
 use super::framing::{Framing, ip_channel, own_address};
 use super::options::invalid;
 use super::path::{Path, link, servers};
-use super::{Encapsulation, Probing, Refused, Report, ReturnPath, Vccv, configured_dialect};
+use super::{
+    Encapsulation, Obstacle, Probing, Refused, Report, ReturnPath, Vccv, configured_dialect,
+};
 use crate::Context;
 use crate::health::Fault;
 
@@ -119,7 +121,12 @@ impl Plan {
     }
 
     /// Sends a request on every branch of `path`. Returns its size, and why it stayed if it did.
-    pub fn send(&self, cx: &mut Context, path: Path, request: Request) -> (usize, Option<String>) {
+    pub fn send(
+        &self,
+        cx: &mut Context,
+        path: Path,
+        request: Request,
+    ) -> (usize, Option<Obstacle>) {
         let Request { sequence, mut flags, ttl, tlvs: own, padding } = request;
         let mut tlvs = Tlvs {
             fecs: if own.fecs.is_empty() { vec![path.fec().clone()] } else { own.fecs },
@@ -157,12 +164,12 @@ impl Plan {
 }
 
 /// What stops a request at this node. A path that BFD holds down is still worth testing.
-fn obstacle(cx: &Context, path: Path, size: usize) -> Option<String> {
+fn obstacle(cx: &Context, path: Path, size: usize) -> Option<Obstacle> {
     let links = path.outs().iter().filter_map(|out| link(cx.config, cx.health, &out.via));
     let widest = links.max_by_key(|link| link.mtu).filter(|link| size > link.mtu.into());
     match (cx.health.fault_of_all(cx.config, path.outs()), widest) {
-        (Some(fault @ Fault::LinkDown { .. }), _) => Some(fault.to_string()),
-        (_, Some(link)) => Some(format!("larger than the MTU of {}, {}", link.name, link.mtu)),
+        (Some(fault @ Fault::LinkDown { .. }), _) => Some(Obstacle::Down(fault)),
+        (_, Some(link)) => Some(Obstacle::TooBig { interface: link.name.clone(), mtu: link.mtu }),
         _ => None,
     }
 }

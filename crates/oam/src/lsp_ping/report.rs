@@ -1,6 +1,7 @@
 //! What a ping or a trace tells its operator.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::net::IpAddr;
 use std::time::Duration;
 
@@ -9,6 +10,7 @@ use wire::Fec;
 use wire::echo::{Arrival, Mapping, PathCode, ReturnCode, Status};
 
 use super::{Encapsulation, ReturnPath};
+use crate::health::Fault;
 
 #[derive(Clone, Debug)]
 pub enum Report {
@@ -44,7 +46,25 @@ pub enum Outcome {
     Silence,
     /// No reply was asked for.
     Sent,
-    NotSent(String),
+    NotSent(Obstacle),
+}
+
+/// What keeps a request from leaving this node.
+#[derive(Clone, Debug)]
+pub enum Obstacle {
+    Down(Fault),
+    TooBig { interface: Name, mtu: u16 },
+    Removed,
+}
+
+impl fmt::Display for Obstacle {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Down(fault) => fault.fmt(f),
+            Self::TooBig { interface, mtu } => write!(f, "the MTU of {interface} is {mtu}"),
+            Self::Removed => f.write_str("a reload removed the path"),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -68,6 +88,14 @@ pub struct Answer {
 }
 
 impl Answer {
+    /// `None` where the code is about the request, or comes from a node that would send it on.
+    pub fn forward_works(&self) -> Option<bool> {
+        let code = self.forward;
+        let is_about_request =
+            matches!(code, ReturnCode::MALFORMED | ReturnCode::TLV_NOT_UNDERSTOOD);
+        (!is_about_request && !code.is_switched()).then_some(code == ReturnCode::EGRESS)
+    }
+
     pub fn is_success(&self) -> bool {
         self.forward == ReturnCode::EGRESS && !self.reverse.is_fault() && !self.is_fallback
     }

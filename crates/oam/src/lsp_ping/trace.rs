@@ -14,7 +14,7 @@ use super::path::{Path, has_ip};
 use super::ping::MAX_LEAVES;
 use super::plan::{Identity, Plan, Request, target};
 use super::received::Received;
-use super::{Answer, BAD_REPLY, Outcome, Refused, Report, Trace, UNEXPECTED_REPLY, Vccv};
+use super::{Answer, BAD_REPLY, Obstacle, Outcome, Refused, Report, Trace, UNEXPECTED_REPLY, Vccv};
 use crate::{Context, Discard, ExchangeId};
 
 #[derive(Debug)]
@@ -151,7 +151,7 @@ impl Tracing {
         };
         let obstacle = match target(cx, &self.plan.target) {
             Ok(path) => self.plan.send(cx, path, request).1,
-            Err(_) => Some("a reload removed the path".into()),
+            Err(_) => Some(Obstacle::Removed),
         };
         self.sent = cx.now;
         self.deadline = obstacle.is_none().then_some(cx.now + self.options.timeout);
