@@ -12,6 +12,8 @@ pub enum Signal {
     Continuity { path: Name, up: bool },
     /// [`crate::health::Health`] has a new verdict on a path, or a tunnel has switched.
     Health { path: Name },
+    /// That, or a link's change, has happened somewhere beneath `path`.
+    ServerChanged { path: Name },
     /// BFD wants one echo request with its discriminator sent on `path` (RFC 5884 section 6).
     BootstrapWanted { path: Name, discriminator: u32, return_path: BfdReturnPath },
     /// An echo request with a discriminator passed FEC validation at the end of `path`.

@@ -138,6 +138,8 @@ impl Bfd {
         let id = match (own.map(|own| (&own.mode, own.session.discriminator())), remote) {
             (Some((Mode::Gach { .. }, _)), _) | (_, 0) => return,
             (Some((Mode::Egress(_), id)), _) => id,
+            // A pseudowire has a single session (RFC 5885 section 3.1).
+            (Some((_, id)), _) if cx.config.pseudowires.contains_key(path) => id,
             (own, _) => {
                 let judges_path = own.is_none();
                 self.accepted.get(path).copied().unwrap_or_else(|| {
@@ -152,7 +154,9 @@ impl Bfd {
         };
         self.update(cx, id, |endpoint, cx| {
             if matches!(endpoint.session.state(), State::Down | State::Init) {
-                endpoint.mode = Mode::Egress(Some(bootstrap));
+                if let Mode::Egress(known) = &mut endpoint.mode {
+                    *known = Some(bootstrap);
+                }
                 endpoint.session.set_remote_discriminator(remote);
                 endpoint.session.hurry();
                 endpoint.renew(cx.now);
@@ -160,20 +164,19 @@ impl Bfd {
         });
     }
 
-    /// Something has happened to `server`, on which sessions may depend.
-    fn review_from(&mut self, cx: &mut Context, server: &Name) {
-        let works = cx.health.fault(cx.config, server).is_none();
-        for path in cx.health.layers.upward_from(server) {
-            let Some(&id) = self.configured.get(&path) else { continue };
-            let link_down = cx.health.is_cut_off(cx.config, &path);
-            self.update(cx, id, |endpoint, _| {
-                endpoint.set_link_down(link_down);
-                // At the slow rate, a client would outlast its hold-off over a server that works.
-                if works && path != *server && endpoint.session.state() != State::Up {
-                    endpoint.session.hurry();
-                }
-            });
-        }
+    /// Something has happened beneath `path`.
+    fn review(&mut self, cx: &mut Context, path: &Name) {
+        let Some(&id) = self.configured.get(path) else { return };
+        let link_down = cx.health.is_cut_off(cx.config, path);
+        let out = Path::named(cx.config, path).and_then(Path::out);
+        let server_works = out.is_some_and(|out| cx.health.fault_of(cx.config, &out.via).is_none());
+        self.update(cx, id, |endpoint, _| {
+            endpoint.set_link_down(link_down);
+            // At the slow rate, a client would outlast its hold-off over a server that works.
+            if server_works && endpoint.session.state() != State::Up {
+                endpoint.session.hurry();
+            }
+        });
     }
 }
 
@@ -186,8 +189,8 @@ impl Protocol for Bfd {
 
     fn signal(&mut self, cx: &mut Context, signal: &Signal) {
         match signal {
-            Signal::Link { interface: server, .. } | Signal::Health { path: server } => {
-                self.review_from(cx, server);
+            Signal::Link { interface: path, .. } | Signal::ServerChanged { path } => {
+                self.review(cx, path);
             }
             Signal::Bootstrapped { path, discriminator, requester, return_path } => {
                 let bootstrap =

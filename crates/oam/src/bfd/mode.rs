@@ -52,10 +52,13 @@ impl Mode {
             Self::Gach { channel, .. } => {
                 Path::named(config, path)?.on_channel(*channel, &control.emit())
             }
-            // The peer finds its session by this alone (RFC 5884 section 5).
-            _ if control.your_discriminator == 0 => None,
             Self::Ingress { .. } => {
-                on_path(Path::named(config, path)?, config.node.ipv4_source.into(), control)
+                // At the end of an LSP only the discriminator finds the session (RFC 5884 section
+                // 5), whereas a pseudowire's label does too (RFC 5885 section 3.1).
+                let path = Path::named(config, path).filter(|path| {
+                    control.your_discriminator != 0 || matches!(path, Path::Pseudowire(_))
+                })?;
+                on_path(path, config.node.ipv4_source.into(), control)
             }
             Self::Egress(bootstrap) => {
                 let Bootstrap { requester, return_path } = bootstrap.as_ref()?;

@@ -97,7 +97,7 @@ impl Bfd {
         Err(self.misconnect(cx, id, || format!("BFD for another session, {yours}")))
     }
 
-    /// The discriminator decides (RFC 5884 section 5).
+    /// The discriminator decides (RFC 5884 section 5), or without one a pseudowire's label.
     fn find_in_udp(
         &mut self,
         cx: &mut Context,
@@ -105,7 +105,12 @@ impl Bfd {
         udp: &Datagram,
         control: &Control,
     ) -> Result<u32, Discard> {
-        let id = control.your_discriminator;
+        let id = match (control.your_discriminator, arrival) {
+            (0, Some(Path::Pseudowire(pseudowire))) => {
+                self.endpoint(&pseudowire.name).ok_or(NO_SESSION)?.session.discriminator()
+            }
+            (id, _) => id,
+        };
         let found = self.endpoints.get(&id).filter(|it| !matches!(it.mode, Mode::Gach { .. }));
         let Some(endpoint) = found else {
             // Routed BFD is a client's traffic, not the path's own OAM.

@@ -1,7 +1,6 @@
 //! Which links and paths work, and why the others do not.
 
 mod blocking;
-mod layers;
 
 use std::fmt;
 
@@ -9,7 +8,6 @@ use config::{Carrier, Config, LabelSpace, Name, Outgoing, Role, Via};
 use hashbrown::{HashMap, HashSet};
 
 pub(crate) use self::blocking::{BlockCause, block, repeat_block, share_fate};
-use self::layers::Layers;
 
 /// Why a path cannot carry traffic.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,7 +45,6 @@ pub struct Health {
     defects: HashMap<Name, Defect>,
     on_protection: HashSet<Name>,
     blocks: HashSet<(Name, BlockCause)>,
-    pub(crate) layers: Layers,
 }
 
 impl Health {

@@ -3,6 +3,7 @@
 mod domain;
 mod group;
 mod input;
+mod layers;
 mod machine;
 
 use config::{Change, ChangeKind, Item, Name, Role};
@@ -12,6 +13,7 @@ use wire::psc::Message;
 
 pub use self::domain::{Conditions, Domain};
 pub use self::group::Group;
+use self::layers::Layers;
 pub use self::machine::{Cause, Command, Machine, Origin, State};
 use crate::bfd::Path;
 use crate::discard::discards;
@@ -25,13 +27,16 @@ discards! {
     MISCONNECTED = "psc_misconnected", "PSC on a mis-connected LSP, which may be a stranger's";
 }
 
-/// Timers that one tick serves, so that packets get their turn.
+/// Timers that one tick serves, and clients that it visits, so that packets get their turn.
 const TICK_BUDGET: usize = 64;
 
 #[derive(Debug, Default)]
 pub struct Protection {
     groups: HashMap<Name, Group>,
     timers: Timers<Name>,
+    layers: Layers,
+    /// When the walk through the layers was last added to.
+    walk_since: Time,
 }
 
 /// Why an operator's command was not carried out.
@@ -88,6 +93,13 @@ impl Protection {
         }
     }
 
+    /// Acts on the health of `name`. An LSP's own tunnel does not wait for its turn in the walk.
+    fn review(&mut self, cx: &mut Context, name: &Name) {
+        let tunnel = cx.config.lsps.get(name).and_then(|lsp| lsp.tunnel.as_ref());
+        self.advance(cx, tunnel.unwrap_or(name));
+        health::share_fate(cx, name);
+    }
+
     /// Brings the group of `name` in line with the configuration. It keeps its state.
     fn configure(&mut self, cx: &mut Context, name: &Name) {
         let protected = cx.config.tunnels.get(name).and_then(|tunnel| {
@@ -116,7 +128,7 @@ impl Protocol for Protection {
         else {
             return;
         };
-        cx.health.layers.update(cx.config, name);
+        self.layers.update(cx.config, name);
         if change.kind == ChangeKind::Modified {
             health::repeat_block(cx, name);
         }
@@ -131,10 +143,9 @@ impl Protocol for Protection {
 
     fn signal(&mut self, cx: &mut Context, signal: &Signal) {
         if let Signal::Link { interface: server, .. } | Signal::Health { path: server } = signal {
-            for name in cx.health.layers.upward_from(server) {
-                health::share_fate(cx, &name);
-                self.advance(cx, &name);
-            }
+            self.review(cx, server);
+            self.layers.walk_from(server);
+            self.walk_since = cx.now;
         }
     }
 
@@ -143,9 +154,15 @@ impl Protocol for Protection {
             let Some(tunnel) = self.timers.pop_due(cx.now) else { break };
             self.advance(cx, &tunnel);
         }
+        for _ in 0..TICK_BUDGET {
+            let Some(client) = self.layers.step() else { break };
+            self.review(cx, &client);
+            cx.signal(Signal::ServerChanged { path: client });
+        }
     }
 
     fn next_deadline(&self) -> Option<Time> {
-        self.timers.next_deadline()
+        let walk = self.layers.is_walking().then_some(self.walk_since);
+        self.timers.next_deadline().into_iter().chain(walk).min()
     }
 }

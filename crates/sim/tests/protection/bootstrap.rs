@@ -161,3 +161,20 @@ fn udp_on_a_pseudowire_is_on_channel_0x21_with_ttl_255() {
     let udp = IpPacket::parse(&message).unwrap().udp().unwrap().unwrap();
     assert_eq!((udp.ttl, udp.destination.port()), (255, 3784));
 }
+
+/// RFC 5885 section 3.1.
+#[test]
+fn udp_on_a_pseudowire_also_comes_up_without_lsp_ping() {
+    let end = |node, far| {
+        let keys = format!("ac_id = 1\npeer = {{ node_id = \"192.0.2.{far}\" }}");
+        let bfd = "bfd = { encapsulation = \"udp\" }";
+        head(node, &["core", "customer"]) + &pseudowire("core", &format!("{keys}\n{bfd}"))
+    };
+    // With the wrong peers, no echo request passes FEC validation.
+    for (far_of_a, far_of_z) in [(7, 7), (9, 1)] {
+        let (mut net, _) = pair(&end("a", far_of_a), &end("z", far_of_z));
+        net.run_for(ms(5000));
+        let [a, z] = ["a", "z"].map(|node| bfd(&net, node, "pw"));
+        assert_eq!((a.state, a.downs, a.remote_discriminator), (State::Up, 0, z.discriminator));
+    }
+}

@@ -83,3 +83,19 @@ fn the_directions_of_a_co_routed_lsp_share_fate_and_those_of_an_associated_one_d
         assert!(delivers(&mut net, "z", "a"));
     }
 }
+
+#[test]
+fn news_of_a_server_reaches_every_one_of_many_clients() {
+    let clients: String = (1000..1500).map(|n| lsp(&format!("c{n}"), "t", n, "")).collect();
+    let Protected { mut net, working, protect } =
+        Protected::running(|node| protected_end(node, "", "") + &clients);
+    let mut blocked_after = |cable, up| {
+        net.set_carrier(cable, up);
+        net.run_for(ms(1));
+        let health = net["a"].slow_path.oam().health();
+        (1000..1500).filter(|n| health.is_blocked(&format!("c{n}").as_str().into())).count()
+    };
+    assert_eq!(blocked_after(working, false), 0);
+    assert_eq!(blocked_after(protect, false), 500);
+    assert_eq!(blocked_after(protect, true), 0);
+}

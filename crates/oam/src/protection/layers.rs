@@ -1,16 +1,23 @@
-//! Which paths run over which, so that a failure costs only as much as it affects.
+//! Which paths run over which, and the walk that takes news of a server up to its clients.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
+use std::ops::Bound;
 
 use config::{Config, LabelSpace, Name};
-use hashbrown::HashMap;
-use indexmap::IndexSet;
+use hashbrown::{HashMap, HashSet};
 
+/// The walk goes a step at a time, so that neither a switch nor BFD waits for its end.
+///
 /// Pseudowires without BFD are left out: they have no state to change, however many there are.
 #[derive(Debug, Default)]
-pub(crate) struct Layers {
+pub(super) struct Layers {
     servers: HashMap<Name, Vec<Name>>,
     clients: HashMap<Name, BTreeSet<Name>>,
+    /// Servers whose clients have yet to be visited.
+    queue: VecDeque<Name>,
+    queued: HashSet<Name>,
+    /// The server whose clients are being visited, and the last of them so far.
+    current: Option<(Name, Bound<Name>)>,
 }
 
 impl Layers {
@@ -33,15 +40,32 @@ impl Layers {
         }
     }
 
-    /// `name` and all that runs over it at any depth, the nearer layers first.
-    pub fn upward_from(&self, name: &Name) -> IndexSet<Name> {
-        let mut found = IndexSet::from([name.clone()]);
-        let mut visited = 0;
-        while let Some(server) = found.get_index(visited) {
-            found.extend(self.clients.get(server).into_iter().flatten().cloned());
-            visited += 1;
+    /// Adds all that runs over `server`, at any depth, to the walk.
+    pub fn walk_from(&mut self, server: &Name) {
+        if self.clients.contains_key(server) && self.queued.insert(server.clone()) {
+            self.queue.push_back(server.clone());
         }
-        found
+    }
+
+    pub fn is_walking(&self) -> bool {
+        self.current.is_some() || !self.queue.is_empty()
+    }
+
+    /// The next client to visit, the nearer layers first.
+    pub fn step(&mut self) -> Option<Name> {
+        loop {
+            if let Some((server, last)) = self.current.take()
+                && let Some(clients) = self.clients.get(&server)
+                && let Some(client) = clients.range((last, Bound::Unbounded)).next().cloned()
+            {
+                self.current = Some((server, Bound::Excluded(client.clone())));
+                self.walk_from(&client);
+                return Some(client);
+            }
+            let server = self.queue.pop_front()?;
+            self.queued.remove(&server);
+            self.current = Some((server, Bound::Unbounded));
+        }
     }
 }
 
