@@ -56,6 +56,15 @@ bool shim_link_is_up(uint16_t port)
 	return status == -ENOTSUP || (status == 0 && link.link_status == RTE_ETH_LINK_UP);
 }
 
+uint32_t shim_link_speed(uint16_t port)
+{
+	struct rte_eth_link link;
+
+	if (rte_eth_link_get_nowait(port, &link) != 0 || link.link_speed == RTE_ETH_SPEED_NUM_UNKNOWN)
+		return 0;
+	return link.link_speed;
+}
+
 uint16_t shim_find_port(const char *device)
 {
 	struct rte_dev_iterator iterator;

@@ -46,6 +46,8 @@ void shim_mbuf_free(struct shim_mbuf *mbuf);
 
 int shim_errno(void);
 bool shim_link_is_up(uint16_t port);
+/* In Mbit/s, or 0 if it is not known. */
+uint32_t shim_link_speed(uint16_t port);
 /* The first port of a probed device, or RTE_MAX_ETHPORTS. */
 uint16_t shim_find_port(const char *device);
 

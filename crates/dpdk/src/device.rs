@@ -26,6 +26,7 @@ pub(crate) fn claims() -> MutexGuard<'static, [bool; MAX_PORTS]> {
 pub struct Device {
     id: u16,
     driver: Driver,
+    driver_name: String,
     info: sys::rte_eth_dev_info,
 }
 
@@ -76,12 +77,17 @@ impl Device {
         // SAFETY: the port is ours, and `info` is writable.
         check(ACTION, || unsafe { sys::rte_eth_dev_info_get(id, &mut info) })?;
         // SAFETY: on success the name is a static C string.
-        let driver = unsafe { CStr::from_ptr(info.driver_name) }.to_string_lossy();
-        Ok(Self { id, driver: Driver::named(&driver, is_virtual), info })
+        let driver_name =
+            unsafe { CStr::from_ptr(info.driver_name) }.to_string_lossy().into_owned();
+        Ok(Self { id, driver: Driver::named(&driver_name, is_virtual), driver_name, info })
     }
 
     pub fn driver(&self) -> Driver {
         self.driver
+    }
+
+    pub fn driver_name(&self) -> &str {
+        &self.driver_name
     }
 
     pub fn max_rx_queues(&self) -> u16 {

@@ -23,14 +23,16 @@ pub struct Port {
     must_restore_filter: bool,
 }
 
-/// Frames that the device dropped before the workers could see them.
+/// Frames that the device dropped, out of the workers' sight.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Losses {
     /// The receive ring was full.
     pub missed: u64,
-    pub errors: u64,
+    pub rx_errors: u64,
     /// Times that the pool was empty.
     pub no_buffer: u64,
+    /// Frames that the driver took and could not send.
+    pub tx_errors: u64,
 }
 
 impl Port {
@@ -80,6 +82,13 @@ impl Port {
                 // SAFETY: the port is ours.
                 None => unsafe { sys::shim_link_is_up(self.id) },
             }
+    }
+
+    /// In Mbit/s. A virtual device has none, whatever it claims.
+    pub fn speed(&mut self) -> Option<u32> {
+        // SAFETY: the port is ours.
+        let speed = (self.driver == Driver::Nic).then(|| unsafe { sys::shim_link_speed(self.id) });
+        speed.filter(|&speed| speed > 0)
     }
 
     pub fn mac(&mut self) -> Result<[u8; 6], Error> {
@@ -136,7 +145,14 @@ impl Port {
         let mut stats = sys::rte_eth_stats::default();
         // SAFETY: the port is ours, and `stats` is writable. On failure it stays zero.
         unsafe { sys::rte_eth_stats_get(self.id, &mut stats) };
-        Losses { missed: stats.imissed, errors: stats.ierrors, no_buffer: stats.rx_nombuf }
+        // net_tap counts each frame that it leaves with us, however often that is offered again.
+        let tx_errors = if self.driver == Driver::Tap { 0 } else { stats.oerrors };
+        Losses {
+            missed: stats.imissed,
+            rx_errors: stats.ierrors,
+            no_buffer: stats.rx_nombuf,
+            tx_errors,
+        }
     }
 
     /// Closing a memif server frees its listener but leaves the listener's interrupt armed, so the

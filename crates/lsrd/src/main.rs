@@ -1,3 +1,101 @@
-//! An MPLS-TP label switching router on DPDK.
+//! The daemon: DPDK's ports, the threads, and the wiring of all the other crates.
+#![forbid(unsafe_code)]
 
-fn main() {}
+mod cli;
+mod clock;
+mod cpus;
+mod daemon;
+mod failure;
+mod idle;
+mod load;
+mod log;
+mod memory;
+mod platform;
+mod ports;
+mod rings;
+mod slow_path;
+mod threads;
+mod worker;
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::{self, ExitCode};
+use std::thread;
+use std::time::Duration;
+
+use clap::Parser;
+use config::Config;
+use control::Socket;
+use sd_notify::NotifyState;
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::iterator::Signals;
+
+use crate::cli::Cli;
+use crate::cpus::Placement;
+use crate::daemon::Daemon;
+use crate::failure::Failure;
+
+const BAD_CONFIGURATION: u8 = 2;
+/// A driver or a peer that hangs must not keep the process from ending.
+const STOP_LIMIT: Duration = Duration::from_secs(20);
+
+fn main() -> ExitCode {
+    threads::abort_on_panic();
+    let cli = Cli::parse();
+    let Some(file) = &cli.config else {
+        return cli.print_manual().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
+    };
+    match Config::load(file) {
+        Err(diagnostic) => {
+            complain(diagnostic);
+            ExitCode::from(BAD_CONFIGURATION)
+        }
+        Ok(_) if cli.check => {
+            let _ = writeln!(io::stdout(), "{} is valid", file.display());
+            ExitCode::SUCCESS
+        }
+        Ok(config) => match run(&cli, file, config) {
+            Ok(()) => ExitCode::SUCCESS,
+            Err(failure) => {
+                complain(format_args!("lsrd: {}", api::text::escape(&failure.to_string())));
+                ExitCode::FAILURE
+            }
+        },
+    }
+}
+
+fn run(cli: &Cli, file: &Path, config: Config) -> Result<(), Failure> {
+    let mut signals =
+        Signals::new([SIGHUP, SIGINT, SIGTERM]).map_err(Failure::system("catch signals"))?;
+    // Before any other thread starts, so that all of them inherit it.
+    let cpus = Placement::settle(&config.dpdk.workers)?;
+    let _log = log::start(cli.log_level).map_err(Failure::system("start the log"))?;
+    // Before the ports, so that a second daemon does not disturb the first one's.
+    let socket = Socket::bind(&cli.socket)?;
+
+    let daemon = Daemon::start(file.into(), config, socket, &cpus)?;
+    tell_systemd(NotifyState::Ready);
+    while signals.forever().next() == Some(SIGHUP) {
+        daemon.control.reload_and_log();
+    }
+
+    tell_systemd(NotifyState::Stopping);
+    let _watchdog = thread::Builder::new().spawn(|| {
+        thread::sleep(STOP_LIMIT);
+        complain("lsrd: a port did not stop in time, and is left as it is");
+        process::exit(1)
+    });
+    daemon.stop()
+}
+
+fn tell_systemd(state: NotifyState) {
+    if let Err(error) = sd_notify::notify(false, &[state]) {
+        tracing::warn!("cannot notify systemd: {error}");
+    }
+}
+
+/// Unlike `eprintln!`, this does not panic on a closed pipe.
+fn complain(message: impl Display) {
+    let _ = writeln!(io::stderr(), "{}", message.to_string().trim_end());
+}

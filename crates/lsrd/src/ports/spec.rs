@@ -1,0 +1,163 @@
+//! What the configuration asks of one port.
+
+use config::{Carrier, Config, Name};
+use dpdk::Driver;
+use wire::MacAddr;
+
+use crate::failure::{Failure, Problem};
+
+/// An Ethernet header, two VLAN tags and the FCS, beside the MTU.
+pub const FRAME_OVERHEAD: u16 = 14 + 2 * 4 + 4;
+/// Of a packet socket's frame slot, what the kernel's headers take.
+const SLOT_HEADER: u32 = 80;
+/// The default of both memif's `bsize` and af_packet's `framesz`.
+const DEFAULT_SLOT: u32 = 2048;
+
+#[derive(Clone, Debug)]
+pub struct Spec {
+    pub name: Name,
+    /// As the operator wrote it.
+    pub device: String,
+    pub mac: Option<MacAddr>,
+    /// No VLAN on the port has a larger one.
+    pub mtu: u16,
+}
+
+impl Spec {
+    /// In the order of the files.
+    pub fn all(config: &Config) -> Vec<Self> {
+        let ports = config.interfaces.values().filter_map(|port| {
+            let Carrier::Device(device) = &port.carrier else { return None };
+            Some(Self {
+                name: port.name.clone(),
+                device: device.clone(),
+                mac: port.mac,
+                mtu: port.mtu,
+            })
+        });
+        ports.collect()
+    }
+
+    pub fn failure(&self, problem: Problem) -> Failure {
+        Failure::Device { name: self.name.clone(), device: self.device.clone(), problem }
+    }
+
+    fn device_name(&self) -> &str {
+        let name = self.device.split(',').next().unwrap_or_default();
+        name.strip_prefix("pci:").or(name.strip_prefix("vdev:")).unwrap_or(name)
+    }
+
+    /// The value of `key=` in the device string.
+    pub fn option(&self, key: &str) -> Option<&str> {
+        let mut options = self.device.split(',').skip(1).filter_map(|pair| pair.split_once('='));
+        options.find(|(name, _)| *name == key).map(|(_, value)| value)
+    }
+
+    /// In full, as sysfs spells it.
+    pub fn pci_address(&self) -> Option<String> {
+        let (rest, function) = self.device_name().split_once('.')?;
+        let hex = |digits: &str| u32::from_str_radix(digits, 16).ok();
+        let numbers = rest.split(':').map(hex).collect::<Option<Vec<_>>>()?;
+        let (domain, bus, slot) = match numbers[..] {
+            [bus, slot] => (0, bus, slot),
+            [domain, bus, slot] => (domain, bus, slot),
+            _ => return None,
+        };
+        Some(format!("{domain:04x}:{bus:02x}:{slot:02x}.{:x}", hex(function)?))
+    }
+
+    pub fn is_virtual(&self) -> bool {
+        ["net_", "eth_", "virtio_user"].iter().any(|kind| self.device_name().starts_with(kind))
+    }
+
+    /// As far as the string tells.
+    pub fn driver(&self) -> Driver {
+        Driver::named(self.device_name(), self.is_virtual())
+    }
+
+    pub fn is_memif_client(&self) -> bool {
+        self.driver() == Driver::Memif && !matches!(self.option("role"), Some("server" | "master"))
+    }
+
+    /// The option that sizes the driver's own buffers, and how much of each is not frame.
+    fn slot_option(&self) -> Option<(&'static str, u32)> {
+        match self.driver() {
+            // 22.11's memif corrupts a frame that spans two.
+            Driver::Memif => Some(("bsize", 0)),
+            Driver::AfPacket => Some(("framesz", SLOT_HEADER)),
+            _ => None,
+        }
+    }
+
+    /// The size of the driver's own buffers: the operator's choice, or else enough for the MTU.
+    pub fn slot(&self) -> Option<u32> {
+        let (key, header) = self.slot_option()?;
+        let needed = u32::from(self.mtu + FRAME_OVERHEAD) + header;
+        let chosen = self.option(key).and_then(|size| size.parse().ok());
+        Some(chosen.unwrap_or(needed.next_power_of_two().max(DEFAULT_SLOT)))
+    }
+
+    /// The longest frame that is sure to be whole in the driver's own buffers.
+    pub fn longest_frame(&self) -> u16 {
+        let room = self.slot().zip(self.slot_option());
+        room.and_then(|(slot, (_, header))| slot.saturating_sub(header).try_into().ok())
+            .unwrap_or(u16::MAX)
+    }
+
+    pub fn check_slot(&self) -> Result<(), Problem> {
+        let limit = self.longest_frame().saturating_sub(FRAME_OVERHEAD);
+        match self.slot_option() {
+            Some((key, _)) if limit < self.mtu => {
+                let remedy = format!("raise `{key}=` or leave it out");
+                Err(Problem::Mtu { mtu: self.mtu, limit: limit.into(), remedy })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The device string, with the driver's buffers sized to the MTU.
+    pub fn devargs(&self) -> String {
+        let mut devargs = self.device.clone();
+        if let Some(((key, _), slot)) = self.slot_option().zip(self.slot())
+            && slot != DEFAULT_SLOT
+        {
+            let keys = if key == "framesz" { &[key, "blocksz"][..] } else { &[key] };
+            for key in keys.iter().filter(|key| self.option(key).is_none()) {
+                devargs += &format!(",{key}={slot}");
+            }
+        }
+        devargs
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn spec(device: &str, mtu: u16) -> Spec {
+        Spec { name: "east".into(), device: device.into(), mac: None, mtu }
+    }
+
+    #[test]
+    fn a_pci_address_is_recognised_in_each_spelling() {
+        for device in ["3B:00.1", "0000:3b:00.1", "pci:0000:3b:00.1,rx_vec_en=1"] {
+            assert_eq!(spec(device, 1500).pci_address().as_deref(), Some("0000:3b:00.1"));
+        }
+        for device in ["net_pcap0,rx_pcap=a:b.c", "eth0.10", "", "1:2:3:4.5"] {
+            assert_eq!(spec(device, 1500).pci_address(), None);
+        }
+    }
+
+    #[test]
+    fn a_drivers_buffers_grow_with_the_mtu_unless_the_operator_sized_them() {
+        assert_eq!(spec("net_memif0", 1500).devargs(), "net_memif0");
+        assert_eq!(spec("net_memif0", 9000).devargs(), "net_memif0,bsize=16384");
+        assert_eq!(spec("net_memif0,bsize=10000", 9000).devargs(), "net_memif0,bsize=10000");
+        assert_eq!(
+            spec("net_af_packet0,iface=a", 2000).devargs(),
+            "net_af_packet0,iface=a,framesz=4096,blocksz=4096"
+        );
+        assert!(spec("net_memif0,bsize=10000", 9000).check_slot().is_ok());
+        assert!(spec("net_memif0,bsize=2048", 9000).check_slot().is_err());
+    }
+}

@@ -1,0 +1,113 @@
+//! A worker thread: polls its queues and runs the pipeline on what they hold.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use buffer::{BURST, Burst};
+use dpdk::{Mbuf, Poller, RxQueue, TxQueue};
+use forward::{DropReason, Epoch, Io, Pipeline, PortId, Priority};
+use wire::Time;
+
+use crate::clock::Clock;
+use crate::idle;
+use crate::load::{Load, Timesheet};
+use crate::rings::{self, Inbox, Outbox};
+use crate::threads::Stop;
+
+const LONGEST_SLEEP: Duration = Duration::from_micros(250);
+
+/// The queues that one worker owns.
+#[derive(Default)]
+pub struct Queues {
+    pub rx: Vec<(PortId, RxQueue)>,
+    /// By port.
+    pub tx: Vec<Option<TxQueue>>,
+}
+
+pub struct Worker {
+    pub pipeline: Pipeline<Mbuf>,
+    pub queues: Queues,
+    pub inbox: Inbox,
+    pub outbox: Outbox,
+    pub clock: Clock,
+    pub load: Arc<Load>,
+    pub may_sleep: bool,
+}
+
+/// The pipeline's way out.
+struct Egress<'a> {
+    poller: &'a Poller,
+    queues: Vec<Option<TxQueue>>,
+    outbox: Outbox,
+    clock: Clock,
+    /// Whether a port has taken a frame since this was last cleared.
+    has_sent: bool,
+}
+
+impl Worker {
+    pub fn run(self, poller: &Poller, stop: &Stop) {
+        let Self { mut pipeline, queues, mut inbox, outbox, clock, load, may_sleep } = self;
+        let Queues { mut rx, tx } = queues;
+        let mut egress = Egress { poller, queues: tx, outbox, clock, has_sent: false };
+        let longest_sleep = if may_sleep { LONGEST_SLEEP } else { Duration::ZERO };
+        let mut timesheet = Timesheet::new(load);
+        let mut burst = Burst::new();
+        let mut epoch = Epoch::pin();
+
+        while !stop.is_requested() {
+            poller.between_bursts();
+            epoch.repin();
+            egress.has_sent = false;
+
+            // First, so that the slow path's frames leave ahead of this round's data.
+            let mut busy = inbox.take(2 * BURST, |(port, frame, priority)| {
+                pipeline.relay(&epoch, &mut egress, port, frame, priority);
+            });
+            for (port, queue) in &mut rx {
+                let too_long = queue.receive(poller, &mut burst);
+                if too_long > 0 {
+                    pipeline.count_lost(DropReason::Oversized, too_long);
+                }
+                busy |= !burst.is_empty();
+                pipeline.receive(&epoch, &mut egress, *port, &mut burst);
+            }
+            pipeline.flush(&epoch, &mut egress);
+
+            if busy || egress.has_sent {
+                timesheet.busy_round();
+            } else {
+                timesheet.idle_round(|idle_for| idle::rest(idle_for, longest_sleep));
+            }
+        }
+
+        // The slow path's last words, such as BFD's AdminDown.
+        inbox.take(rings::DEPTH, |(port, frame, priority)| {
+            pipeline.relay(&epoch, &mut egress, port, frame, priority);
+        });
+        pipeline.flush(&epoch, &mut egress);
+    }
+}
+
+impl Io<Mbuf> for Egress<'_> {
+    fn now(&self) -> Time {
+        self.clock.now()
+    }
+
+    fn owns(&self, port: PortId) -> bool {
+        self.queues[port].is_some()
+    }
+
+    fn transmit(&mut self, port: PortId, frames: &mut Burst<Mbuf>) {
+        if let Some(queue) = &mut self.queues[port] {
+            self.has_sent |= queue.send(self.poller, frames) > 0;
+        }
+    }
+
+    fn hand_over(&mut self, port: PortId, frame: Mbuf, priority: Priority) -> Result<(), Mbuf> {
+        self.outbox.send(port, frame, priority)
+    }
+
+    fn free(&mut self, frames: &mut Burst<Mbuf>) {
+        dpdk::free_all(frames);
+    }
+}
