@@ -28,7 +28,12 @@ pub struct Stated {
 
 /// Where each named entry is.
 #[derive(Default)]
-pub struct Places(HashMap<Name, (Kind, Place)>);
+pub struct Places {
+    by_name: HashMap<Name, (Kind, Place)>,
+    /// In the order of the configuration, which spares a lookup for each of very many.
+    pub lsps: Vec<Place>,
+    pub tunnels: Vec<Place>,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -56,7 +61,12 @@ impl Kind {
 impl Places {
     /// Transit entries may share a name, as the two directions of one LSP would.
     pub fn claim(&mut self, name: &Name, kind: Kind, place: Place) -> Result<()> {
-        let &mut (first_kind, first) = self.0.entry(name.clone()).or_insert((kind, place));
+        match kind {
+            Kind::Lsp => self.lsps.push(place),
+            Kind::Tunnel => self.tunnels.push(place),
+            _ => {}
+        }
+        let &mut (first_kind, first) = self.by_name.entry(name.clone()).or_insert((kind, place));
         if first == place || (first_kind, kind) == (Kind::Transit, Kind::Transit) {
             return Ok(());
         }
@@ -66,12 +76,12 @@ impl Places {
     }
 
     pub fn kind(&self, name: &Name) -> Option<Kind> {
-        self.0.get(name).map(|&(kind, _)| kind)
+        self.by_name.get(name).map(|&(kind, _)| kind)
     }
 
     /// In alphabetical order.
     pub fn names_of(&self, kinds: &[Kind]) -> Vec<&str> {
-        let matching = self.0.iter().filter(|(_, (kind, _))| kinds.contains(kind));
+        let matching = self.by_name.iter().filter(|(_, (kind, _))| kinds.contains(kind));
         let mut names: Vec<_> = matching.map(|(name, _)| name.as_str()).collect();
         names.sort_unstable();
         names
@@ -79,7 +89,7 @@ impl Places {
 
     /// `name` must be that of an entry.
     pub fn of(&self, name: &Name) -> Place {
-        self.0[name].1
+        self.by_name[name].1
     }
 }
 
@@ -107,8 +117,8 @@ impl Draft {
 
     /// Those of LSPs and pseudowires.
     pub fn end_bindings(&self) -> impl Iterator<Item = Bindings<'_>> {
-        let lsps = self.config.lsps.values().map(|lsp| Bindings {
-            place: self.places.of(&lsp.name),
+        let lsps = self.config.lsps.values().zip(&self.places.lsps).map(|(lsp, &place)| Bindings {
+            place,
             incoming: lsp.incoming.as_ref(),
             outs: &lsp.outs,
         });

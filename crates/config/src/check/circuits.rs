@@ -31,9 +31,10 @@ pub fn attach(draft: &mut Draft) -> Result<()> {
             }
             interface.mpls = false;
             taken.insert(interface.name.clone(), place);
-        } else if !stated[index].mpls && !labelled.contains_key(port) {
-            // A port with circuits on its VLANs faces customers, unless it is used for labels too.
-            interface.mpls = false;
+        }
+        // A port with circuits on its VLANs faces customers, unless it is used for labels too.
+        if let Some((index, _, port)) = config.interfaces.get_full_mut(port) {
+            port.mpls &= stated[index].mpls || labelled.contains_key(&port.name);
         }
     }
     for interface in config.interfaces.values().filter(|interface| !interface.mpls) {

@@ -22,9 +22,8 @@ fn interfaces_and_tunnels(Draft { config, places, .. }: &Draft) -> Result<()> {
             format!("two interfaces have if_num {if_num}; one without the key has its position")
         })?;
     }
-    for tunnel in config.tunnels.values() {
-        let (place, source, far_end) =
-            (places.of(&tunnel.name), tunnel.id.source, tunnel.id.destination);
+    for (tunnel, &place) in config.tunnels.values().zip(&places.tunnels) {
+        let (source, far_end) = (tunnel.id.source, tunnel.id.destination);
         numbers.claim(source.tunnel_num, place, "tunnel_num", || {
             format!("two tunnels have tunnel_num {}; it is unique to the node", source.tunnel_num)
         })?;
@@ -42,9 +41,9 @@ fn interfaces_and_tunnels(Draft { config, places, .. }: &Draft) -> Result<()> {
 /// Section 5.2. Two LSPs in opposite directions have different sources, and may share a number.
 fn lsps(Draft { config, places, .. }: &Draft) -> Result<()> {
     let (mut sent, mut received) = (Unique::new(), Unique::new());
-    for lsp in config.lsps.values() {
+    for (lsp, &place) in config.lsps.values().zip(&places.lsps) {
         let Some(tunnel) = &lsp.tunnel else { continue };
-        let (id, place) = ((tunnel, lsp.lsp_num), places.of(&lsp.name));
+        let id = (tunnel, lsp.lsp_num);
         let message = || {
             format!(
                 "two LSPs of tunnel {} have lsp_num {}; give each its own",

@@ -24,7 +24,13 @@ struct Walk<'a> {
 
 /// Returns all LSPs and tunnels, each after those that it is carried in.
 pub fn check(draft: &Draft) -> Result<Vec<Via>> {
-    let mut walk = Walk { draft, known: HashMap::new(), trail: Vec::new(), finished: Vec::new() };
+    let count = draft.config.lsps.len() + draft.config.tunnels.len();
+    let mut walk = Walk {
+        draft,
+        known: HashMap::with_capacity(count),
+        trail: Vec::new(),
+        finished: Vec::new(),
+    };
     let config = &draft.config;
     for name in config.lsps.keys().chain(config.tunnels.keys()) {
         walk.section(name)?;
@@ -92,8 +98,8 @@ impl<'a> Walk<'a> {
         }
         let Draft { config, places, .. } = self.draft;
         self.trail.push(name);
-        let (section, reach) = if let Some(lsp) = config.lsps.get(name) {
-            (Via::Lsp(name.clone()), self.branches(&lsp.outs, places.of(name))?)
+        let (section, reach) = if let Some((index, _, lsp)) = config.lsps.get_full(name) {
+            (Via::Lsp(name.clone()), self.branches(&lsp.outs, places.lsps[index])?)
         } else {
             let (tunnel, mut most) = (&config.tunnels[name], Reach::default());
             for lsp in tunnel.working.iter().chain(&tunnel.protect) {

@@ -20,8 +20,7 @@ pub fn resolve(draft: &mut Draft) -> Result<()> {
             expect(places, interface, &[Kind::Interface], places.of(&context.name), "interface")?;
         }
     }
-    for lsp in config.lsps.values_mut() {
-        let place = places.of(&lsp.name);
+    for (lsp, &place) in config.lsps.values_mut().zip(&places.lsps) {
         if let Some(tunnel) = &lsp.tunnel {
             expect(places, tunnel, &[Kind::Tunnel], place, "tunnel")?;
         }

@@ -9,6 +9,11 @@ use crate::{Bfd, BfdEncapsulation, BfdReturnPath, Name};
 
 pub fn resolve(draft: &mut Draft) -> Result<()> {
     let Draft { config, places, .. } = draft;
+    let is_udp = |bfd: &Bfd| matches!(bfd.encapsulation, BfdEncapsulation::Udp { .. });
+    let on_lsps = config.lsps.values().flat_map(|it| &it.bfd);
+    if !on_lsps.chain(config.pseudowires.values().flat_map(|it| &it.bfd)).any(is_udp) {
+        return Ok(());
+    }
     let receiving: HashSet<Name> = (config.lsps.values())
         .filter(|lsp| lsp.incoming.as_ref().is_some_and(|incoming| !incoming.fecs.is_empty()))
         .flat_map(|lsp| lsp.tunnel.iter().chain([&lsp.name]).cloned())

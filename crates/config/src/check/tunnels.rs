@@ -11,8 +11,8 @@ use crate::{LabelSpace, Lsp, LspType, Role, Tunnel, Via, append_fecs, lsp_fecs};
 
 pub fn assemble(draft: &mut Draft) -> Result<()> {
     let Draft { config, places, .. } = draft;
-    for lsp in config.lsps.values_mut() {
-        co_routed_on_one_interface(lsp, places.of(&lsp.name))?;
+    for (lsp, &place) in config.lsps.values_mut().zip(&places.lsps) {
+        co_routed_on_one_interface(lsp, place)?;
         if let Some(tunnel) = lsp.tunnel.as_ref().and_then(|name| config.tunnels.get_mut(name)) {
             join(tunnel, lsp, places)?;
         }

@@ -4,12 +4,16 @@ use std::hash::BuildHasher;
 use std::net::IpAddr;
 
 use hashbrown::{DefaultHashBuilder, HashMap};
+use smallvec::SmallVec;
 use wire::fec::TunnelFec;
 use wire::id::Identifier;
 use wire::{Fec, Label};
 
 use super::addresses::Addresses;
 use crate::{Config, Entry, InLabel, Lsp, Name, Via};
+
+/// Most keys have one LSP.
+type Names = SmallVec<[Name; 1]>;
 
 #[derive(Debug, Default)]
 pub(crate) struct Index {
@@ -22,9 +26,9 @@ pub(crate) struct Index {
     /// LSPs and tunnels, each after those that it is carried in.
     pub sections: Vec<Via>,
     /// The LSPs that start here, by an outgoing FEC, by its tunnel, and by a far address.
-    pub lsps_sending: HashMap<Fec, Vec<Name>>,
-    pub lsps_of: HashMap<TunnelFec, Vec<Name>>,
-    pub lsps_to: HashMap<IpAddr, Vec<Name>>,
+    pub lsps_sending: HashMap<Fec, Names>,
+    pub lsps_of: HashMap<TunnelFec, Names>,
+    pub lsps_to: HashMap<IpAddr, Names>,
     pub addresses: Addresses,
     hasher: DefaultHashBuilder,
     /// Hashes of [`Key`]s, sorted. The keys themselves would double the size of a configuration.
@@ -54,6 +58,10 @@ pub(crate) enum Key<'a> {
 impl Index {
     pub fn new(config: &Config, sections: Vec<Via>) -> Self {
         let mut index = Self { sections, addresses: Addresses::new(config), ..Self::default() };
+        let outs = config.lsps.values().flat_map(|lsp| &lsp.outs);
+        index.lsps_sending.reserve(outs.map(|out| out.fecs.len()).sum());
+        index.lsps_of.reserve(2 * config.tunnels.len());
+        index.ends.reserve(config.lsps.len() + config.pseudowires.len());
         for context in config.contexts.values() {
             if let Some(interface) = &context.interface {
                 index.contexts.insert((interface.clone(), context.label), context.name.clone());
@@ -109,10 +117,8 @@ impl Index {
     }
 
     fn add_sender(&mut self, lsp: &Lsp) {
-        let add = |names: &mut Vec<Name>| {
-            if names.is_empty() {
-                *names = vec![lsp.name.clone()];
-            } else if names.last() != Some(&lsp.name) {
+        let add = |names: &mut Names| {
+            if names.last() != Some(&lsp.name) {
                 names.push(lsp.name.clone());
             }
         };

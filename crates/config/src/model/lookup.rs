@@ -53,17 +53,17 @@ impl Config {
 
     /// The LSPs with an outgoing label bound to `fec`, in file order.
     pub fn lsps_sending(&self, fec: &Fec) -> &[Name] {
-        self.index.lsps_sending.get(fec).map_or(&[], Vec::as_slice)
+        self.index.lsps_sending.get(fec).map_or(&[], |names| names)
     }
 
     /// The LSPs with an outgoing FEC in `tunnel`, in file order.
     pub fn lsps_of(&self, tunnel: &TunnelFec) -> &[Name] {
-        self.index.lsps_of.get(tunnel).map_or(&[], Vec::as_slice)
+        self.index.lsps_of.get(tunnel).map_or(&[], |names| names)
     }
 
     /// The LSPs that lead to the node with `address`, in file order.
     pub fn lsps_to(&self, address: IpAddr) -> &[Name] {
-        self.index.lsps_to.get(&address).map_or(&[], Vec::as_slice)
+        self.index.lsps_to.get(&address).map_or(&[], |names| names)
     }
 
     /// The tunnel that has this number here.

@@ -18,7 +18,7 @@ pub enum Monitored {
     Unidirectional,
 }
 
-pub fn bfd(owner: Table, monitored: Monitored) -> Result<Option<Bfd>> {
+pub fn bfd(owner: &Table, monitored: Monitored) -> Result<Option<Bfd>> {
     let Some(value) = owner.get("bfd") else { return Ok(None) };
     if !value.is_table() {
         let expected = |_| value.expected("true, false or a table such as { interval_ms = 10 }");
@@ -45,11 +45,11 @@ pub fn bfd(owner: Table, monitored: Monitored) -> Result<Option<Bfd>> {
             value.duration(Duration::from_millis(1), 3.3..=3_600_000.0)
         })?,
         multiplier: table.or("multiplier", MULTIPLIER, |value| value.number(1..=255))?,
-        encapsulation: if is_udp { udp(table, monitored) } else { gach(table, monitored) }?,
+        encapsulation: if is_udp { udp(&table, monitored) } else { gach(&table, monitored) }?,
     }))
 }
 
-fn gach(table: Table, monitored: Monitored) -> Result<BfdEncapsulation> {
+fn gach(table: &Table, monitored: Monitored) -> Result<BfdEncapsulation> {
     if monitored == Monitored::Unidirectional {
         let message = "BFD on the G-ACh needs both an incoming and an outgoing label; use \"udp\"";
         return Err(table.fault("encapsulation", message));
@@ -64,7 +64,7 @@ fn gach(table: Table, monitored: Monitored) -> Result<BfdEncapsulation> {
     Ok(BfdEncapsulation::Gach { channel, verify })
 }
 
-fn udp(table: Table, monitored: Monitored) -> Result<BfdEncapsulation> {
+fn udp(table: &Table, monitored: Monitored) -> Result<BfdEncapsulation> {
     if monitored == Monitored::Section {
         return Err(
             table.fault("encapsulation", "BFD on an interface runs on the G-ACh, not in UDP")

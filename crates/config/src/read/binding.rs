@@ -28,11 +28,11 @@ pub fn incoming(value: Value, owner: Kind, names: &mut Names) -> Result<Incoming
             Ok(LabelSpace::Context(names.share(context.name()?)))
         })?,
     };
-    Ok(Incoming { key: InLabel { label, space }, fecs: fecs(table)? })
+    Ok(Incoming { key: InLabel { label, space }, fecs: fecs(&table)? })
 }
 
 /// The `out` of `owner`, which is a list where it branches.
-pub fn branches(owner: Table, kind: Kind, names: &mut Names) -> Result<Vec<Outgoing>> {
+pub fn branches(owner: &Table, kind: Kind, names: &mut Names) -> Result<Vec<Outgoing>> {
     let Some(list) = owner.get("out") else { return Ok(Vec::new()) };
     if list.items().next().is_none() {
         return Err(list.place.fault("`out` must list at least one branch"));
@@ -65,7 +65,7 @@ pub fn outgoing(value: Value, owner: Kind, names: &mut Names) -> Result<Outgoing
         table.forbid(&["context_label"], "is for an upstream-assigned label")?;
         Assignment::Downstream
     };
-    Ok(Outgoing { via, label, assignment, fecs: fecs(table)? })
+    Ok(Outgoing { via, label, assignment, fecs: fecs(&table)? })
 }
 
 fn outgoing_label(value: Value, owner: Kind) -> Result<Label> {

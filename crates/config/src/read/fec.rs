@@ -30,9 +30,10 @@ const KINDS: [(&str, ReadFec); 12] = [
     ("static_pw", |value| value.parse().map(|id: PwPathId| crate::static_pw_fec(id))),
 ];
 
-pub fn fecs(binding: Table) -> Result<Box<[Fec]>> {
+pub fn fecs(binding: &Table) -> Result<Box<[Fec]>> {
     let fecs = binding.list("fec", MAX_FECS, |value| {
-        let table = value.table(&KINDS.map(|(kind, _)| kind))?;
+        let keys = KINDS.map(|(kind, _)| kind);
+        let table = value.table(&keys)?;
         let mut kinds = KINDS.into_iter().filter_map(|(kind, read)| table.get(kind).map(read));
         match (kinds.next(), kinds.next()) {
             (Some(fec), None) => fec,

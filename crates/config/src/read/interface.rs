@@ -46,13 +46,13 @@ pub fn interface(value: Value, draft: &mut Draft) -> Result<()> {
     })?;
     let interface = Interface {
         name: name.clone(),
-        carrier: carrier(table, &mut draft.names)?,
+        carrier: carrier(&table, &mut draft.names)?,
         if_num: table.or("if_num", NonZeroU32::MIN.saturating_add(count as u32), Value::if_num)?,
         mac: table.optional("mac", |value| {
             let mac = Some(mac(value)?).filter(|mac| !mac.is_group() && *mac != MacAddr::default());
             mac.ok_or_else(|| value.expected("a unicast address, such as 02:00:00:00:00:01"))
         })?,
-        peer: peer(table)?,
+        peer: peer(&table)?,
         addresses: table.list("addresses", MAX_LIST, |value| {
             let network = value.network()?;
             value.require_unicast(network.addr()).map(|()| network)
@@ -61,14 +61,14 @@ pub fn interface(value: Value, draft: &mut Draft) -> Result<()> {
         mpls: table.or("mpls", true, Value::boolean)?,
         ingress_filter: table.or("ingress_filter", false, Value::boolean)?,
         far_end,
-        bfd: bfd(table, Monitored::Section)?,
+        bfd: bfd(&table, Monitored::Section)?,
     };
     draft.stated.push(Stated { mtu: table.has("mtu"), mpls: table.has("mpls") });
     draft.config.interfaces.insert(name, interface);
     Ok(())
 }
 
-fn carrier(table: Table, names: &mut Names) -> Result<Carrier> {
+fn carrier(table: &Table, names: &mut Names) -> Result<Carrier> {
     if table.has("parent") {
         table
             .forbid(&["device"], "cannot go with `parent`, whose device a sub-interface shares")?;
@@ -79,7 +79,7 @@ fn carrier(table: Table, names: &mut Names) -> Result<Carrier> {
     c_string(table.need("device")?).map(Carrier::Device)
 }
 
-fn peer(table: Table) -> Result<Peer> {
+fn peer(table: &Table) -> Result<Peer> {
     let Some(peer_mac) = table.optional("peer_mac", mac)? else {
         return table
             .or("next_hop", Peer::PointToPoint, |value| value.unicast().map(Peer::NextHop));

@@ -38,16 +38,16 @@ pub fn tunnel(value: Value, draft: &mut Draft) -> Result<()> {
         lsps: Vec::new(),
         working: None,
         protect: None,
-        protection: protection(table)?,
+        protection: protection(&table)?,
     };
     draft.config.tunnels.insert(name, tunnel);
     Ok(())
 }
 
-fn protection(table: Table) -> Result<Protection> {
+fn protection(table: &Table) -> Result<Protection> {
     Ok(Protection {
         revertive: table.or("revertive", true, Value::boolean)?,
-        // Five minutes is the default of RFC 6378 section 3.5.
+
         wait_to_restore: table.or("wait_to_restore_s", Duration::from_secs(300), |value| {
             value.duration(Duration::from_secs(1), 0.0..=86_400.0)
         })?,
@@ -80,9 +80,9 @@ pub fn lsp(value: Value, draft: &mut Draft) -> Result<()> {
     let name = Name::from(table.need("name")?.name()?);
     draft.places.claim(&name, Kind::Lsp, value.place)?;
     let names = &mut draft.names;
-    let outs = branches(table, Kind::Lsp, names)?;
+    let outs = branches(&table, Kind::Lsp, names)?;
     let incoming = table.optional("in", |value| incoming(value, Kind::Lsp, names))?;
-    let lsp_type = lsp_type(table, outs.len(), incoming.is_some())?;
+    let lsp_type = lsp_type(&table, outs.len(), incoming.is_some())?;
     let has_in_label = incoming.as_ref().is_some_and(|incoming| !incoming.key.label.is_reserved());
     if !has_in_label {
         table.forbid(&["context"], "needs an incoming label to stand beneath")?;
@@ -119,7 +119,7 @@ pub fn lsp(value: Value, draft: &mut Draft) -> Result<()> {
         ttl: table.or("ttl", 255, |value| value.number(1..=255))?,
         class: table.optional("class", Value::class)?,
         numbering: table.or("numbering", false, Value::boolean)?,
-        bfd: bfd(table, monitored)?,
+        bfd: bfd(&table, monitored)?,
         tunnel,
     };
     if lsp.bfd.is_some() && lsp_type == LspType::PointToMultipoint {
@@ -131,7 +131,7 @@ pub fn lsp(value: Value, draft: &mut Draft) -> Result<()> {
     Ok(())
 }
 
-fn lsp_type(table: Table, outs: usize, receives: bool) -> Result<LspType> {
+fn lsp_type(table: &Table, outs: usize, receives: bool) -> Result<LspType> {
     use LspType::{Associated, CoRouted, PointToMultipoint, Unidirectional};
     const TYPES: [(&str, LspType); 5] = [
         ("unidirectional", Unidirectional),

@@ -31,7 +31,7 @@ pub fn pseudowire(value: Value, draft: &mut Draft) -> Result<()> {
     let name = Name::from(table.need("name")?.name()?);
     draft.places.claim(&name, Kind::Pseudowire, value.place)?;
     let (node, names) = (&draft.config.node, &mut draft.names);
-    let id = path_id(table, node)?;
+    let id = path_id(&table, node)?;
     let mut pseudowire = Pseudowire {
         name: name.clone(),
         attachment: attachment(table.need("attachment")?, names)?,
@@ -46,7 +46,7 @@ pub fn pseudowire(value: Value, draft: &mut Draft) -> Result<()> {
         id,
         icc_meg: table.icc_meg(node)?,
         numbering: table.or("numbering", false, Value::boolean)?,
-        bfd: bfd(table, Monitored::Bidirectional)?,
+        bfd: bfd(&table, Monitored::Bidirectional)?,
     };
     if pseudowire.sequencing && !pseudowire.control_word {
         return Err(table
@@ -72,7 +72,7 @@ fn attachment(value: Value, names: &mut Names) -> Result<Attachment> {
     Ok(Attachment { port: interface.clone(), vlan, interface })
 }
 
-fn path_id(table: Table, node: &Node) -> Result<Option<PwPathId>> {
+fn path_id(table: &Table, node: &Node) -> Result<Option<PwPathId>> {
     if !["ac_id", "agi", "peer"].into_iter().any(|key| table.has(key)) {
         return Ok(None);
     }

@@ -15,17 +15,17 @@ const THREE_BITS: &str = "a number from 0 to 7";
 pub fn qos(value: Value, config: &mut Config) -> Result<()> {
     let table = value.table(&["from_dscp", "from_pcp", "from_tc", "to_dscp", "to_pcp", "to_tc"])?;
     let qos = &mut config.qos;
-    classify(table, "from_dscp", &mut qos.from_dscp, dscp, DSCP)?;
-    classify(table, "from_pcp", &mut qos.from_pcp, three_bits, THREE_BITS)?;
-    classify(table, "from_tc", &mut qos.from_tc, three_bits, THREE_BITS)?;
-    mark(table, "to_dscp", &mut qos.to_dscp, dscp, DSCP)?;
-    mark(table, "to_pcp", &mut qos.to_pcp, three_bits, THREE_BITS)?;
-    mark(table, "to_tc", &mut qos.to_tc, |text| three_bits(text).map(Tc::truncate), THREE_BITS)
+    classify(&table, "from_dscp", &mut qos.from_dscp, dscp, DSCP)?;
+    classify(&table, "from_pcp", &mut qos.from_pcp, three_bits, THREE_BITS)?;
+    classify(&table, "from_tc", &mut qos.from_tc, three_bits, THREE_BITS)?;
+    mark(&table, "to_dscp", &mut qos.to_dscp, dscp, DSCP)?;
+    mark(&table, "to_pcp", &mut qos.to_pcp, three_bits, THREE_BITS)?;
+    mark(&table, "to_tc", &mut qos.to_tc, |text| three_bits(text).map(Tc::truncate), THREE_BITS)
 }
 
 /// Reads `{ marking = behaviour }`.
 fn classify<'a>(
-    table: Table<'a>,
+    table: &Table<'a>,
     key: &'a str,
     map: &mut [Phb],
     marking: fn(&str) -> Option<u8>,
@@ -43,7 +43,7 @@ fn classify<'a>(
 
 /// Reads `{ behaviour = marking }`. A class alone covers the precedences that are not listed.
 fn mark<'a, T: Copy>(
-    table: Table<'a>,
+    table: &Table<'a>,
     key: &'a str,
     map: &mut [T; Phb::COUNT],
     marking: fn(&str) -> Option<T>,

@@ -88,7 +88,7 @@ pub const LABELS: &str = "a label from 16 to 1048575";
 
 impl Table<'_> {
     /// Another node, which has our Global_ID unless the table gives one.
-    pub fn far_node(self, node: &Node) -> Result<GlobalNodeId> {
+    pub fn far_node(&self, node: &Node) -> Result<GlobalNodeId> {
         Ok(GlobalNodeId {
             global_id: self.or("global_id", node.id.global_id, Value::parse)?,
             node_id: self.need("node_id")?.parse()?,
@@ -96,7 +96,7 @@ impl Table<'_> {
     }
 
     /// The ICC-based MEG_ID that `umc` and `icc` make.
-    pub fn icc_meg(self, node: &Node) -> Result<Option<IccMegId>> {
+    pub fn icc_meg(&self, node: &Node) -> Result<Option<IccMegId>> {
         let Some(umc) = self.get("umc") else {
             return self.forbid(&["icc"], "needs a `umc` to make a MEG_ID").map(|()| None);
         };

@@ -1,13 +1,18 @@
 //! A TOML table whose keys are all known.
 
-use toml::de::{DeTable, DeValue};
+use toml::Spanned;
+use toml::de::DeValue;
 
 use super::Value;
 use crate::fault::{Fault, Place, Result, advice, quoted};
 
-#[derive(Clone, Copy)]
+/// The most keys that a kind of table has.
+const MAX_KEYS: usize = 18;
+
 pub struct Table<'a> {
-    table: &'a DeTable<'a>,
+    known: &'a [&'a str],
+    /// The value of each known key.
+    values: [Option<&'a Spanned<DeValue<'a>>>; MAX_KEYS],
     value: Value<'a>,
 }
 
@@ -17,12 +22,12 @@ impl<'a> Value<'a> {
     }
 
     /// A table with no keys but `known`, in either letter case.
-    pub fn table(self, known: &[&str]) -> Result<Table<'a>> {
+    pub fn table(self, known: &'a [&'a str]) -> Result<Table<'a>> {
         let DeValue::Table(table) = self.toml else {
             return Err(self.expected(format!("a table, such as {{ {} = ... }}", known[0])));
         };
-        let mut seen = 0u32;
-        for key in table.keys() {
+        let mut values = [None; MAX_KEYS];
+        for (key, value) in table {
             let (place, key) = (self.origin.plus(key.span().start), key.get_ref());
             let Some(index) = known.iter().position(|known| known.eq_ignore_ascii_case(key)) else {
                 let advice = match super::TOP_LEVEL.contains(&&**key) {
@@ -31,13 +36,12 @@ impl<'a> Value<'a> {
                 };
                 return Err(place.fault(format!("unknown key {}; {advice}", quoted(key))));
             };
-            if seen & 1 << index != 0 {
+            if values[index].replace(value).is_some() {
                 let message = format!("`{}` is set twice, in different letter case", known[index]);
                 return Err(place.fault(message));
             }
-            seen |= 1 << index;
         }
-        Ok(Table { table, value: self })
+        Ok(Table { known, values, value: self })
     }
 
     /// A table whose keys are the user's: each with its place and its value.
@@ -50,26 +54,26 @@ impl<'a> Value<'a> {
 }
 
 impl<'a> Table<'a> {
-    pub fn place(self) -> Place {
+    pub fn place(&self) -> Place {
         self.value.place
     }
 
-    pub fn get(self, key: &'a str) -> Option<Value<'a>> {
-        let found = self.table.iter().find(|(k, _)| k.get_ref().eq_ignore_ascii_case(key));
-        found.map(|(_, value)| self.value.child(key, value))
+    pub fn get(&self, key: &'a str) -> Option<Value<'a>> {
+        let (_, value) = self.known.iter().zip(&self.values).find(|(known, _)| **known == key)?;
+        value.map(|value| self.value.child(key, value))
     }
 
-    pub fn has(self, key: &'a str) -> bool {
+    pub fn has(&self, key: &'a str) -> bool {
         self.get(key).is_some()
     }
 
-    pub fn need(self, key: &'a str) -> Result<Value<'a>> {
+    pub fn need(&self, key: &'a str) -> Result<Value<'a>> {
         let missing = || format!("this `{}` needs the key `{key}`", self.value.key);
         self.get(key).ok_or_else(|| self.place().fault(missing()))
     }
 
     pub fn optional<T>(
-        self,
+        &self,
         key: &'a str,
         read: impl FnOnce(Value<'a>) -> Result<T>,
     ) -> Result<Option<T>> {
@@ -77,7 +81,7 @@ impl<'a> Table<'a> {
     }
 
     pub fn or<T>(
-        self,
+        &self,
         key: &'a str,
         default: T,
         read: impl FnOnce(Value<'a>) -> Result<T>,
@@ -87,7 +91,7 @@ impl<'a> Table<'a> {
 
     /// A list of at most `limit`, which may be absent or a single value.
     pub fn list<T>(
-        self,
+        &self,
         key: &'a str,
         limit: usize,
         mut read: impl FnMut(Value<'a>) -> Result<T>,
@@ -107,12 +111,12 @@ impl<'a> Table<'a> {
     }
 
     /// A fault at `key`, or at the table if that is not set.
-    pub fn fault(self, key: &'a str, message: impl std::fmt::Display) -> Box<Fault> {
+    pub fn fault(&self, key: &'a str, message: impl std::fmt::Display) -> Box<Fault> {
         self.get(key).unwrap_or(self.value).place.fault(message)
     }
 
     /// Refuses `keys`, which have no meaning here.
-    pub fn forbid(self, keys: &[&'a str], why: &str) -> Result<()> {
+    pub fn forbid(&self, keys: &[&'a str], why: &str) -> Result<()> {
         match keys.iter().find(|key| self.has(key)) {
             Some(key) => Err(self.fault(key, format!("`{key}` {why}"))),
             None => Ok(()),

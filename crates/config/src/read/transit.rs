@@ -17,7 +17,7 @@ pub fn transit(value: Value, draft: &mut Draft) -> Result<()> {
     }
     let incoming = incoming(table.need("in")?, Kind::Transit, &mut draft.names)?;
     table.need("out")?;
-    let outs = branches(table, Kind::Transit, &mut draft.names)?;
+    let outs = branches(&table, Kind::Transit, &mut draft.names)?;
     let pops = outs.iter().any(Outgoing::pops);
     let model =
         table.or("model", if pops { Model::ShortPipe } else { Model::Pipe }, Value::model)?;

@@ -1,5 +1,6 @@
 //! The text of the configuration: its files, decoded and cut into pieces that parse one by one.
 
+mod cut;
 mod encoding;
 mod files;
 mod piece;
@@ -7,8 +8,9 @@ mod piece;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+pub use self::cut::MAX_TABLE_BYTES;
 pub use self::files::{MAX_FILES, MAX_INCLUDE_DEPTH, MAX_TOTAL_BYTES};
-pub use self::piece::{MAX_TABLE_BYTES, Piece};
+pub use self::piece::Piece;
 use crate::fault::{Place, Result, Spot};
 
 #[derive(Default)]
@@ -57,7 +59,7 @@ impl Sources {
     /// Adds a file, and returns the patterns that it includes.
     fn add(&mut self, path: &Path, bytes: Vec<u8>) -> Result<Vec<(String, Place)>> {
         let (start, text) = (self.end(), encoding::decode(bytes));
-        let pieces = piece::cut(&text);
+        let pieces = cut::pieces(&text);
         self.files.push(File { path: path.into(), start, text, pieces });
         // A key outside any table comes before the first header, and so is in the first piece.
         let first = self.files.last().and_then(|file| file.pieces().next());

@@ -1,16 +1,9 @@
-//! A file is parsed a piece at a time: the syntax tree of a million entries would take gigabytes.
-
-use std::ops::Range;
+//! Parsing a piece of a file, and finding a key in it.
 
 use toml::de::{DeTable, DeValue};
-use toml_parser::lexer::TokenKind;
 
+use super::cut::{MAX_PIECE_BYTES, MAX_TABLE_BYTES};
 use crate::fault::{Fault, Place, Result, Spot};
-
-/// The most text between one `[[header]]` and the next.
-pub const MAX_TABLE_BYTES: usize = 8 << 20;
-/// A piece ends at the first entry after this many bytes.
-const PIECE_BYTES: usize = 64 << 10;
 
 /// Whole tables, which are a TOML document by themselves.
 #[derive(Clone, Copy)]
@@ -19,44 +12,9 @@ pub struct Piece<'a> {
     pub start: Place,
 }
 
-/// Cuts before `[[headers]]`. The lexer tells them from the same characters in strings and arrays.
-pub fn cut(text: &str) -> Vec<Range<usize>> {
-    let mut pieces = Vec::new();
-    let (mut start, mut depth, mut line_is_blank) = (0, 0usize, true);
-    for token in toml_parser::Source::new(text).lex() {
-        let at = token.span().start();
-        match token.kind() {
-            TokenKind::Whitespace => continue,
-            TokenKind::LeftSquareBracket | TokenKind::LeftCurlyBracket => {
-                let is_header = depth == 0 && line_is_blank && text[at..].starts_with("[[");
-                if is_header && at - start >= PIECE_BYTES && !is_dotted(&text[at..]) {
-                    pieces.push(start..at);
-                    start = at;
-                }
-                depth += 1;
-            }
-            TokenKind::RightSquareBracket | TokenKind::RightCurlyBracket => {
-                depth = depth.saturating_sub(1);
-            }
-            _ => {}
-        }
-        line_is_blank = token.kind() == TokenKind::Newline;
-        if at - start > PIECE_BYTES + MAX_TABLE_BYTES {
-            break;
-        }
-    }
-    pieces.push(start..text.len());
-    pieces
-}
-
-/// `[[transit.out]]` belongs to the entry before it.
-fn is_dotted(header: &str) -> bool {
-    header.bytes().find(|byte| b".]\n".contains(byte)) == Some(b'.')
-}
-
 impl<'a> Piece<'a> {
     pub fn parse(self) -> Result<DeValue<'a>> {
-        if self.text.len() > PIECE_BYTES + MAX_TABLE_BYTES {
+        if self.text.len() > MAX_PIECE_BYTES {
             return Err(self.too_long());
         }
         match DeTable::parse(self.text) {
@@ -67,7 +25,8 @@ impl<'a> Piece<'a> {
 
     /// A bracket left open also makes the rest of a large file one piece, and is the likelier cause.
     fn too_long(self) -> Box<Fault> {
-        let head = self.text.as_bytes()[..2 * PIECE_BYTES].iter().rposition(|&byte| byte == b'\n');
+        let head =
+            self.text.as_bytes()[..MAX_PIECE_BYTES / 64].iter().rposition(|&byte| byte == b'\n');
         let head = &self.text[..head.unwrap_or(0)];
         match DeTable::parse(head) {
             Err(error) if error.span().is_some_and(|span| span.end < head.trim_end().len()) => {
@@ -95,8 +54,15 @@ impl<'a> Piece<'a> {
             _ => None,
         });
         let cause = cause.unwrap_or(match error.message() {
+            _ if line.into_iter().flatten().any(|part| part.starts_with("```")) => {
+                "; remove the Markdown fence"
+            }
             "duplicate key" => "; set it once, and start each entry with [[double brackets]]",
-            message if message.contains("float") || message.contains("number") => {
+            message
+                if ["float", "number", "time", "date"]
+                    .iter()
+                    .any(|kind| message.contains(kind)) =>
+            {
                 "; an address goes in \"quotes\""
             }
             _ => "",

@@ -9,6 +9,8 @@ mod maintenance;
 mod node;
 mod operator;
 mod pseudowire;
+#[cfg(test)]
+mod tests;
 mod tunnel;
 
 pub use self::any::*;

@@ -1,0 +1,58 @@
+//! Cutting a file into pieces that parse alone: the syntax tree of a million entries would take
+//! gigabytes, while that of a few dozen stays in the cache.
+
+use std::ops::Range;
+
+use hashbrown::HashMap;
+use toml_parser::lexer::TokenKind;
+
+/// The most text between one `[[header]]` and the next.
+pub const MAX_TABLE_BYTES: usize = 8 << 20;
+/// A piece ends at the first entry after this many bytes.
+const PIECE_BYTES: usize = 2 << 10;
+pub const MAX_PIECE_BYTES: usize = PIECE_BYTES + MAX_TABLE_BYTES;
+
+/// Cuts before `[[headers]]`.
+pub fn pieces(text: &str) -> Vec<Range<usize>> {
+    let mut cuts = vec![0];
+    let mut latest = HashMap::new();
+    for at in headers(text) {
+        let keys = text[at..].trim_start_matches('[');
+        let (first_key, rest) = keys.split_at(keys.find(['.', ']', '\n']).unwrap_or(keys.len()));
+        let first_key = first_key.trim().trim_matches(['"', '\'']);
+        if rest.starts_with('.') {
+            // `[lsp.out]` belongs to the latest `[[lsp]]`, even with other entries in between.
+            let parent = *latest.entry(first_key).or_insert(at);
+            cuts.truncate(cuts.partition_point(|&cut| cut <= parent));
+        } else {
+            latest.insert(first_key, at);
+            if text[at..].starts_with("[[") && at - cuts[cuts.len() - 1] >= PIECE_BYTES {
+                cuts.push(at);
+            }
+        }
+        // So many kinds of table are a mistake, which the first of them will show.
+        if latest.len() > 100 {
+            latest.clear();
+        }
+    }
+    cuts.push(text.len());
+    cuts.windows(2).map(|pair| pair[0]..pair[1]).collect()
+}
+
+/// Where headers start. The lexer tells them from the same characters in strings and arrays.
+fn headers(text: &str) -> impl Iterator<Item = usize> {
+    let (mut depth, mut line_is_blank) = (0usize, true);
+    toml_parser::Source::new(text).lex().filter_map(move |token| {
+        let is_header = depth == 0 && line_is_blank && token.kind() == TokenKind::LeftSquareBracket;
+        match token.kind() {
+            TokenKind::Whitespace => return None,
+            TokenKind::LeftSquareBracket | TokenKind::LeftCurlyBracket => depth += 1,
+            TokenKind::RightSquareBracket | TokenKind::RightCurlyBracket => {
+                depth = depth.saturating_sub(1);
+            }
+            _ => {}
+        }
+        line_is_blank = token.kind() == TokenKind::Newline;
+        is_header.then(|| token.span().start())
+    })
+}
