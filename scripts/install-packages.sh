@@ -19,13 +19,13 @@ declare -A groups=(
 policy=/usr/sbin/policy-rc.d
 
 is_installed() {
-    dpkg-query --show --showformat '${db:Status-Status}\n' "$@" 2>/dev/null | grep -x installed >/dev/null
+    grep -qx installed <(dpkg-query --show --showformat '${db:Status-Status}\n' "$@" 2>/dev/null)
 }
 
 first_available() {
     local package
     for package; do
-        if apt-cache policy "$package" | grep 'Candidate: [0-9]' >/dev/null; then
+        if grep -q 'Candidate: [0-9]' <(apt-cache policy "$package"); then
             echo "$package"
             return
         fi
@@ -53,8 +53,7 @@ restore_services() {
     if [[ -e $policy.lsrd ]]; then
         mv "$policy.lsrd" "$policy"
     fi
-    comm -13 <(echo "$services_before") <(enabled_services) |
-        { grep -E '/(dpdk|openvswitch|ovs|prometheus)[^/]*$' || true; } | xargs -r rm
+    comm -13 <(echo "$services_before") <(enabled_services) | xargs -r rm
 }
 
 (($#)) || set -- build
@@ -65,12 +64,12 @@ if ! command -v apt-get >/dev/null; then
     exit
 fi
 
-missing=()
+declare -A missing=()
 for group; do
     [[ -v groups[$group] ]] || die "$group is none of: ${!groups[*]}"
     for package in ${groups[$group]}; do
         IFS='|' read -ra alternatives <<<"$package"
-        is_installed "${alternatives[@]}" || missing+=("$package")
+        is_installed "${alternatives[@]}" || missing[$package]=1
     done
 done
 ((${#missing[@]})) || exit 0
@@ -82,7 +81,7 @@ fi
 export DEBIAN_FRONTEND=noninteractive LC_ALL=C NEEDRESTART_SUSPEND=1
 apt-get -qq update
 chosen=()
-for package in "${missing[@]}"; do
+for package in "${!missing[@]}"; do
     IFS='|' read -ra alternatives <<<"$package"
     chosen+=("$(first_available "${alternatives[@]}")")
 done
