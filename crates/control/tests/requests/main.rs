@@ -1,0 +1,7 @@
+//! The request handler on in-memory streams, with real tables and protocols behind it.
+
+mod fixture;
+mod hostile;
+mod manual;
+mod reload;
+mod show;
