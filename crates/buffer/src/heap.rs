@@ -29,6 +29,13 @@ impl HeapBuffer {
     pub fn new(frame: &[u8]) -> Self {
         Self::from_parts(&[frame])
     }
+
+    /// Makes this a new frame, as a driver does with a buffer from its pool. It must fit.
+    #[inline]
+    pub fn refill(&mut self, frame: &[u8]) {
+        (self.start, self.end) = (HEADROOM, HEADROOM + frame.len());
+        self.bytes_mut().copy_from_slice(frame);
+    }
 }
 
 impl Buffer for HeapBuffer {

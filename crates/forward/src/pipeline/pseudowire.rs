@@ -19,7 +19,7 @@ use crate::trace::Step;
 const CONTROL_WORD_LEN: usize = 4;
 const ADDRESSES_LEN: usize = 12;
 
-/// RFC 6073 section 7.4: enough for any number of segments.
+/// RFC 6073 section 7: enough for any number of segments.
 const PW_TTL: u8 = 255;
 
 /// Puts a tag into the frame at `start`, which moves its addresses four bytes forward.

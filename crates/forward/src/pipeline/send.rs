@@ -101,13 +101,18 @@ impl<'a> Departure<'a> {
 
     /// Adds a LAN's context label, and returns the group address that RFC 5332 section 8 asks for.
     #[cold]
-    fn upstream_assigned(&mut self, context_label: Option<Label>) -> MacAddr {
-        let top = self.pushed[self.depth.clamp(1, MAX_PUSHED) - 1];
+    fn upstream_assigned(&mut self, context_label: Option<Label>, frame: &[u8]) -> MacAddr {
+        let pushed = &self.pushed[..self.depth.clamp(1, MAX_PUSHED)];
+        let top = pushed[pushed.len() - 1];
+        let second = match (context_label, pushed) {
+            (None, [.., second, _]) => *second,
+            (None, _) if !top.is_bottom() => Lse::read(&frame[self.payload.start..]).unwrap_or(top),
+            _ => top,
+        };
         if let Some(label) = context_label {
             self.push(label, top.tc(), u8::MAX, self.assignment);
         }
         self.ethertype = EtherType::MPLS_UPSTREAM;
-        let second = self.pushed.get(self.depth.saturating_sub(2)).unwrap_or(&top);
         MacAddr::mpls_multicast(second.label())
     }
 }
@@ -204,7 +209,7 @@ impl<'a, B: Buffer> Pass<'a, B> {
         }
         let destination = match (departure.assignment, next_hop) {
             (Assignment::Upstream { context_label }, _) => {
-                Ok(departure.upstream_assigned(context_label))
+                Ok(departure.upstream_assigned(context_label, frame.bytes()))
             }
             (Assignment::Downstream, Some(address)) => link.neighbour(self.epoch, address),
             (Assignment::Downstream, None) => link.peer_mac(self.epoch),

@@ -1,0 +1,17 @@
+//! The data plane, rule by rule: one router, a frame in, and what comes out.
+
+mod captures;
+mod congestion;
+mod diffserv;
+mod ethernet;
+mod gach;
+mod hierarchy;
+mod ip;
+mod label_spaces;
+mod multipoint;
+mod pseudowires;
+mod reload;
+mod reserved;
+mod router;
+mod taps;
+mod ttl;
