@@ -8,6 +8,7 @@ use dpdk_sys as sys;
 
 use crate::eal::c_string;
 use crate::error::check;
+use crate::link::LinkSource;
 use crate::{Driver, Eal, Error, KernelInterface, MAX_PORTS, Pool, Port, RxQueue, TxQueue};
 
 const ETHERNET_MTU: u16 = 1500;
@@ -27,6 +28,8 @@ pub struct Device {
     id: u16,
     driver: Driver,
     driver_name: String,
+    /// A tap that stands for another interface, and has that one's link.
+    has_remote: bool,
     info: sys::rte_eth_dev_info,
 }
 
@@ -52,6 +55,7 @@ impl Device {
         const ACTION: &str = "probing the device";
         let refusal = |errno, why: &str| Error::new(ACTION, errno, vec![why.to_owned()]);
         let name = c_string(ACTION, device.split(',').next().unwrap_or_default())?;
+        let has_remote = device.contains(",remote=");
         let device = c_string(ACTION, device)?;
         let mut claims = claims();
         let find = || {
@@ -79,7 +83,13 @@ impl Device {
         // SAFETY: on success the name is a static C string.
         let driver_name =
             unsafe { CStr::from_ptr(info.driver_name) }.to_string_lossy().into_owned();
-        Ok(Self { id, driver: Driver::named(&driver_name, is_virtual), driver_name, info })
+        Ok(Self {
+            id,
+            driver: Driver::named(&driver_name, is_virtual),
+            driver_name,
+            has_remote,
+            info,
+        })
     }
 
     pub fn driver(&self) -> Driver {
@@ -112,6 +122,16 @@ impl Device {
     pub fn kernel_interface(&self) -> Option<KernelInterface> {
         (self.driver == Driver::AfPacket)
             .then(|| KernelInterface::with_index(self.info.if_index))?
+    }
+
+    fn link_source(&self) -> LinkSource {
+        match (self.driver, KernelInterface::with_index(self.info.if_index)) {
+            (Driver::AfPacket, Some(kernel)) => LinkSource::PacketSocket(kernel),
+            (Driver::Tap, Some(kernel)) if !self.has_remote => {
+                LinkSource::Tap { kernel, has_run: false }
+            }
+            _ => LinkSource::Driver,
+        }
     }
 
     pub fn max_mtu(&self) -> u16 {
@@ -147,7 +167,7 @@ impl Device {
         let &PortSettings { rx_queues, tx_queues, pool, .. } = settings;
         let id = self.id;
         let gate = Arc::default();
-        let port = Port::new(id, self.driver, Arc::clone(&gate), self.kernel_interface());
+        let port = Port::new(id, self.driver, Arc::clone(&gate), self.link_source());
 
         // No receive offloads: tags stay in the frame, no VLAN is filtered, nothing is scattered.
         let mut conf = sys::rte_eth_conf::default();

@@ -1,11 +1,10 @@
-//! The few things that a DPDK program needs from Linux and the C library directly.
+//! The kernel's interface beneath a tap or a packet socket, which knows more than the driver.
 
 use std::ffi::CStr;
+use std::mem;
 use std::os::fd::{AsRawFd, OwnedFd};
 use std::os::unix::net::UnixDatagram;
-use std::{io, mem};
 
-/// The kernel's interface beneath a virtual device.
 #[derive(Debug)]
 pub struct KernelInterface {
     /// Any socket serves for the ioctls.
@@ -33,10 +32,11 @@ impl KernelInterface {
         self.ask(libc::SIOCGIFMTU).map(|reply| unsafe { reply.ifr_ifru.ifru_mtu } as u32)
     }
 
-    pub(crate) fn has_flags(&self, wanted: libc::c_int) -> bool {
+    /// `None` if the interface has been removed, renamed or moved to another namespace.
+    pub(crate) fn flags(&self) -> Option<libc::c_int> {
         // SAFETY: this request fills in this member.
         let flags = self.ask(libc::SIOCGIFFLAGS).map(|reply| unsafe { reply.ifr_ifru.ifru_flags });
-        flags.is_some_and(|flags| libc::c_int::from(flags) & wanted == wanted)
+        flags.map(Into::into)
     }
 
     fn ask(&self, question: libc::c_ulong) -> Option<libc::ifreq> {
@@ -46,31 +46,4 @@ impl KernelInterface {
             (libc::ioctl(self.socket.as_raw_fd(), question, &mut request) == 0).then_some(request)
         }
     }
-}
-
-/// Gives the calling thread a larger share of a busy CPU, and a prompter start on waking.
-///
-/// It is a nice value and no real-time class, so that a flood cannot starve the CPU's other threads.
-pub fn raise_priority() -> io::Result<()> {
-    const NICE: libc::c_int = -15;
-    // SAFETY: no pointers. On Linux, process 0 means the calling thread alone.
-    match unsafe { libc::setpriority(libc::PRIO_PROCESS, 0, NICE) } {
-        0 => Ok(()),
-        _ => Err(io::Error::last_os_error()),
-    }
-}
-
-/// Lets the calling thread's sleeps overrun by 5 µs, where the default is 50.
-pub fn sharpen_timers() {
-    // SAFETY: no pointers.
-    unsafe { libc::prctl(libc::PR_SET_TIMERSLACK, 5_000 as libc::c_ulong) };
-}
-
-/// Returns the heap's free pages to the kernel, which glibc does not do by itself.
-pub fn release_free_memory() {
-    #[cfg(target_env = "gnu")]
-    // SAFETY: no pointers, and any thread may call it.
-    unsafe {
-        libc::malloc_trim(0)
-    };
 }

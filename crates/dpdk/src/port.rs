@@ -6,8 +6,9 @@ use dpdk_sys as sys;
 
 use crate::error::check;
 use crate::interrupts::Pause;
+use crate::link::LinkSource;
 use crate::queue::Gate;
-use crate::{Driver, Error, KernelInterface, device, poller};
+use crate::{Driver, Error, device, poller};
 
 /// Dropping a port stops and closes it, which returns the mbufs in its rings. Neither that nor
 /// [`Port::stop`] may happen on a poller's thread, since they wait for the pollers.
@@ -18,7 +19,7 @@ pub struct Port {
     id: u16,
     driver: Driver,
     gate: Arc<Gate>,
-    kernel: Option<KernelInterface>,
+    link: LinkSource,
     /// We made the kernel's interface promiscuous, and it would outlast us.
     must_restore_filter: bool,
 }
@@ -36,13 +37,8 @@ pub struct Losses {
 }
 
 impl Port {
-    pub(crate) fn new(
-        id: u16,
-        driver: Driver,
-        gate: Arc<Gate>,
-        kernel: Option<KernelInterface>,
-    ) -> Self {
-        Self { id, driver, gate, kernel, must_restore_filter: false }
+    pub(crate) fn new(id: u16, driver: Driver, gate: Arc<Gate>, link: LinkSource) -> Self {
+        Self { id, driver, gate, link, must_restore_filter: false }
     }
 
     pub fn driver(&self) -> Driver {
@@ -75,13 +71,8 @@ impl Port {
 
     /// Does not wait for the link to settle, but a NIC's driver may take milliseconds to ask.
     pub fn link_is_up(&mut self) -> bool {
-        self.is_started()
-            && match &self.kernel {
-                // net_af_packet reports a link that is always up.
-                Some(kernel) => kernel.has_flags(libc::IFF_UP | libc::IFF_RUNNING),
-                // SAFETY: the port is ours.
-                None => unsafe { sys::shim_link_is_up(self.id) },
-            }
+        // SAFETY: the port is ours.
+        self.is_started() && unsafe { self.link.is_up(self.id) }
     }
 
     /// In Mbit/s. A virtual device has none, whatever it claims.
@@ -113,14 +104,18 @@ impl Port {
     /// Turns the device's address filters off. If it refuses, it is asked for all multicast, and
     /// failing that for `groups`.
     pub fn accept_everything(&mut self, groups: &[[u8; 6]]) -> Result<(), Error> {
-        if self.kernel.as_ref().is_some_and(|kernel| kernel.has_flags(libc::IFF_PROMISC)) {
+        let kernel_flags = match &self.link {
+            LinkSource::PacketSocket(kernel) => kernel.flags(),
+            _ => None,
+        };
+        if kernel_flags.is_some_and(|flags| flags & libc::IFF_PROMISC != 0) {
             return Ok(());
         }
         // SAFETY: the port is ours.
         let promiscuous = check("turning on promiscuous mode", || unsafe {
             sys::rte_eth_promiscuous_enable(self.id)
         });
-        self.must_restore_filter = self.kernel.is_some() && promiscuous.is_ok();
+        self.must_restore_filter = kernel_flags.is_some() && promiscuous.is_ok();
         if !self.driver.owns_its_address() {
             // A virtual device without the setting has no filter either.
             return promiscuous.or_else(|e| if e.is_unsupported() { Ok(()) } else { Err(e) });

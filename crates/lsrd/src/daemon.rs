@@ -17,7 +17,7 @@ use crate::memory::Memory;
 use crate::platform::Platform;
 use crate::ports::{Ports, watch_links};
 use crate::rings::{Inbox, Outbox};
-use crate::slow_path::SlowThread;
+use crate::slow_path::{Door, SlowThread};
 use crate::threads::Crew;
 use crate::worker::Worker;
 
@@ -75,9 +75,6 @@ impl Daemon {
         let (submit, jobs) = crossbeam_channel::unbounded();
         let (report_link, links) = crossbeam_channel::unbounded();
         let (mut slow_path, mut helpers) = (Crew::default(), Crew::default());
-        watch_links(&mut helpers, &ports.all, move |port, up| {
-            let _ = report_link.send((port, up));
-        })?;
         let thread = SlowThread {
             slow_path: SlowPath::new(
                 config.clone(),
@@ -92,17 +89,20 @@ impl Daemon {
             pool: ports.pools.near(None),
             clock,
         };
-        slow_path
+        let thread = slow_path
             .spawn_poller("slow-path", ports.eal, None, |poller, stop| thread.run(poller, stop))?;
+        let links = Door { channel: report_link, thread: thread.clone() };
+        watch_links(&mut helpers, &ports.all, move |port, up| links.send((port, up)))?;
         helpers.spawn("reclaim", |stop| {
             // Reading a large configuration leaves much of the heap free.
-            dpdk::release_free_memory();
+            dpdk::process::release_free_memory();
             while stop.pause(RECLAIM) {
                 forward::reclaim();
             }
         })?;
 
-        let platform = Arc::new(Platform::new(&ports, loads, submit, clock));
+        let platform =
+            Arc::new(Platform::new(&ports, loads, Door { channel: submit, thread }, clock));
         let control = Control::new(config_file, config.clone(), writer, platform);
         let server = Server::start(&control, socket)?;
         tracing::info!(

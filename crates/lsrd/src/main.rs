@@ -42,6 +42,7 @@ const STOP_LIMIT: Duration = Duration::from_secs(20);
 
 fn main() -> ExitCode {
     threads::abort_on_panic();
+    dpdk::process::map_large_allocations();
     let cli = Cli::parse();
     let Some(file) = &cli.config else {
         return cli.print_manual().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);

@@ -4,7 +4,6 @@ use std::sync::{Arc, Weak};
 
 use api::status::{Runtime, Worker};
 use control::Job;
-use crossbeam_channel::Sender;
 use forward::PortId;
 use wire::Time;
 
@@ -12,10 +11,11 @@ use crate::clock::Clock;
 use crate::load::Load;
 use crate::memory::Memory;
 use crate::ports::{Pools, Port, Ports};
+use crate::slow_path::Door;
 
 pub struct Platform {
     clock: Clock,
-    jobs: Sender<Job>,
+    jobs: Door<Job>,
     /// Weak, so that no client can keep a port from closing.
     ports: Vec<Weak<Port>>,
     pools: Pools,
@@ -29,7 +29,7 @@ impl Platform {
     pub fn new(
         ports: &Ports,
         workers: Vec<(Option<usize>, Arc<Load>)>,
-        jobs: Sender<Job>,
+        jobs: Door<Job>,
         clock: Clock,
     ) -> Self {
         let runtime = Runtime {
@@ -46,7 +46,7 @@ impl Platform {
 
 impl control::Platform for Platform {
     fn submit(&self, job: Job) {
-        let _ = self.jobs.send(job);
+        self.jobs.send(job);
     }
 
     fn now(&self) -> Time {
@@ -67,6 +67,6 @@ impl control::Platform for Platform {
     }
 
     fn release_memory(&self) {
-        dpdk::release_free_memory();
+        dpdk::process::release_free_memory();
     }
 }

@@ -1,10 +1,11 @@
 //! The slow-path thread: gives the protocols their punts, their time and a way out.
 
+use std::thread::{self, Thread};
 use std::time::Duration;
 
 use buffer::Buffer;
 use control::Job;
-use crossbeam_channel::Receiver;
+use crossbeam_channel::{Receiver, Sender};
 use dpdk::{Mbuf, Poller, Pool};
 use forward::{DropReason, Epoch, PUNT_CAPACITY, PortId, PuntQueue, PuntReceiver};
 use node::{Outbound, SlowPath};
@@ -19,6 +20,20 @@ const BATCH: usize = 32;
 const SHORTEST_SLEEP: Duration = Duration::from_micros(20);
 const LONGEST_SLEEP: Duration = Duration::from_micros(500);
 
+/// A channel to the slow-path thread that also wakes it.
+pub struct Door<T> {
+    pub channel: Sender<T>,
+    pub thread: Thread,
+}
+
+impl<T> Door<T> {
+    /// Once the thread has ended, the message is dropped.
+    pub fn send(&self, message: T) {
+        let _ = self.channel.send(message);
+        self.thread.unpark();
+    }
+}
+
 pub struct SlowThread {
     pub slow_path: SlowPath,
     /// From each worker.
@@ -32,7 +47,7 @@ pub struct SlowThread {
 
 impl SlowThread {
     pub fn run(mut self, poller: &Poller, stop: &Stop) {
-        if let Err(error) = dpdk::raise_priority() {
+        if let Err(error) = dpdk::process::raise_priority() {
             tracing::debug!("the slow path keeps its ordinary priority: {error}");
         }
         // Held throughout, so that freeing old tables never falls to this thread.
@@ -49,7 +64,7 @@ impl SlowThread {
             }
             let sleep = (now - last_busy).clamp(SHORTEST_SLEEP, LONGEST_SLEEP);
             let until_due = self.slow_path.next_deadline().map_or(sleep, |due| due - now);
-            std::thread::sleep(sleep.min(until_due));
+            thread::park_timeout(sleep.min(until_due));
         }
     }
 

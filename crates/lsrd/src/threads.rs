@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
-use std::thread::{self, JoinHandle};
+use std::thread::{self, JoinHandle, Thread};
 use std::time::Duration;
 use std::{panic, process};
 
@@ -51,11 +51,13 @@ impl Crew {
         &mut self,
         name: &str,
         run: impl FnOnce(&Stop) + Send + 'static,
-    ) -> Result<(), Failure> {
+    ) -> Result<Thread, Failure> {
         let stop = self.stop.clone();
         let thread = thread::Builder::new().name(name.into()).spawn(move || run(&stop));
-        self.threads.push(thread.map_err(Failure::system("start a thread"))?);
-        Ok(())
+        let running = thread.map_err(Failure::system("start a thread"))?;
+        let thread = running.thread().clone();
+        self.threads.push(running);
+        Ok(thread)
     }
 
     /// Returns once the thread is on its CPU and known to DPDK.
@@ -65,24 +67,24 @@ impl Crew {
         eal: Eal,
         cpu: Option<usize>,
         run: impl FnOnce(&Poller, &Stop) + Send + 'static,
-    ) -> Result<(), Failure> {
+    ) -> Result<Thread, Failure> {
         let settle = move || {
             if let Some(cpu) = cpu {
                 cpus::pin(&[cpu]).map_err(Failure::system("pin a worker"))?;
             }
-            dpdk::sharpen_timers();
+            dpdk::process::sharpen_timers();
             let remedy = "list fewer `workers` under [dpdk]";
             Poller::register(eal).map_err(|cause| Failure::Dpdk { cause, remedy })
         };
         let (fail, failure) = mpsc::channel();
-        self.spawn(name, move |stop| match settle() {
+        let thread = self.spawn(name, move |stop| match settle() {
             Ok(poller) => {
                 drop(fail);
                 run(&poller, stop);
             }
             Err(failure) => drop(fail.send(failure)),
         })?;
-        failure.recv().map_or(Ok(()), Err)
+        failure.recv().map_or(Ok(thread), Err)
     }
 }
 
@@ -109,7 +111,8 @@ mod tests {
         if env::var_os(IN_CHILD).is_some() {
             nix::sys::prctl::set_dumpable(false).unwrap();
             abort_on_panic();
-            return Crew::default().spawn("worker-0", |_| panic!("on purpose")).unwrap();
+            Crew::default().spawn("worker-0", |_| panic!("on purpose")).unwrap();
+            return;
         }
         let mut child = Command::new(env::current_exe().unwrap());
         let child = child.args(["--nocapture", "a_panic_in_one_thread"]).env(IN_CHILD, "1");

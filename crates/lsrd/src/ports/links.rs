@@ -16,8 +16,6 @@ const POLLS_PER_NIC_POLL: usize = 5;
 const REDIAL: Duration = Duration::from_millis(100);
 /// How long a memif server may take to answer before we hang up and dial again.
 const HANDSHAKE: Duration = Duration::from_secs(1);
-/// A link that flaps is logged once in this time.
-const QUIET: Duration = Duration::from_secs(1);
 
 /// Calls `report` with each port's state before it returns, and later with each change.
 pub fn watch_links(
@@ -25,15 +23,19 @@ pub fn watch_links(
     ports: &[Arc<Port>],
     mut report: impl FnMut(PortId, bool) + Send + 'static,
 ) -> Result<(), Failure> {
-    let mut links: Vec<_> = ports.iter().cloned().map(Link::new).collect();
-    links.iter().enumerate().for_each(|(id, link)| report(id, link.is_up));
+    let mut links =
+        Vec::from_iter(ports.iter().map(|port| (port.clone(), port.device().link_is_up())));
+    links.iter().enumerate().for_each(|(id, (_, is_up))| report(id, *is_up));
     crew.spawn("links", move |stop| {
         for round in (0..POLLS_PER_NIC_POLL).cycle().take_while(|_| stop.pause(POLL)) {
-            for (id, link) in links.iter_mut().enumerate() {
-                if (round == 0 || !link.is_nic) && link.has_changed() {
-                    report(id, link.is_up);
+            for (id, (port, is_up)) in links.iter_mut().enumerate() {
+                if (round == 0 || port.spec.driver() != Driver::Nic)
+                    && let Ok(mut device) = port.device.try_lock()
+                    && device.link_is_up() != *is_up
+                {
+                    *is_up = !*is_up;
+                    report(id, *is_up);
                 }
-                link.log();
             }
         }
     })?;
@@ -42,42 +44,6 @@ pub fn watch_links(
         crew.spawn("memif-dial", move |stop| keep_connected(&port, stop))?;
     }
     Ok(())
-}
-
-struct Link {
-    port: Arc<Port>,
-    is_nic: bool,
-    is_up: bool,
-    unlogged_changes: u32,
-    logged_at: Option<Instant>,
-}
-
-impl Link {
-    fn new(port: Arc<Port>) -> Self {
-        let is_up = port.device().link_is_up();
-        let is_nic = port.spec.driver() == Driver::Nic;
-        Self { port, is_nic, is_up, unlogged_changes: 0, logged_at: None }
-    }
-
-    fn has_changed(&mut self) -> bool {
-        let Ok(mut device) = self.port.device.try_lock() else { return false };
-        let changed = device.link_is_up() != self.is_up;
-        self.is_up ^= changed;
-        self.unlogged_changes += u32::from(changed);
-        changed
-    }
-
-    fn log(&mut self) {
-        if self.unlogged_changes == 0 || self.logged_at.is_some_and(|at| at.elapsed() < QUIET) {
-            return;
-        }
-        let (name, state) = (self.port.spec.name.escaped(), if self.is_up { "up" } else { "down" });
-        match std::mem::take(&mut self.unlogged_changes) {
-            1 => tracing::info!("interface {name}: link {state}"),
-            changes => tracing::warn!("interface {name}: link {state} after {changes} changes"),
-        }
-        self.logged_at = Some(Instant::now());
-    }
 }
 
 /// The driver dials once, when the port starts, and never again.
