@@ -1,0 +1,9 @@
+//! The daemon on each kind of port: starting, stopping, and what goes wrong in between.
+
+mod congestion;
+mod devices;
+mod lifecycle;
+mod links;
+mod refusals;
+mod router;
+mod workers;
