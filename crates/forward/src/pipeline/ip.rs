@@ -131,10 +131,7 @@ pub(super) fn rewrite(packet: &mut [u8], ttl: u8, dscp: u8) {
 #[inline(always)]
 fn is_routable(address: IpAddr) -> bool {
     match address {
-        IpAddr::V4(address) => !matches!(
-            address.octets(),
-            [0 | 127 | 224..=239, ..] | [169, 254, ..] | [255, 255, 255, 255]
-        ),
+        IpAddr::V4(address) => !matches!(address.octets(), [0 | 127 | 224.., ..] | [169, 254, ..]),
         IpAddr::V6(address) => !matches!(address.segments()[0], 0 | 0xfe80..=0xfebf | 0xff00..),
     }
 }

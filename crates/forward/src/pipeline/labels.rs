@@ -50,9 +50,8 @@ impl<'a> Walk<'a> {
         self.arrival.popped += 1;
         self.context = None;
         self.inherited = (model == Model::Uniform).then_some((ttl, phb));
-        if model != Model::ShortPipe {
-            self.phb.get_or_insert(phb);
-        }
+        // Short Pipe leaves the choice to the exposed header, whatever was popped above it.
+        self.phb = (model != Model::ShortPipe).then(|| self.phb.unwrap_or(phb));
     }
 }
 
@@ -274,7 +273,8 @@ impl<'a, B: Buffer> Pass<'a, B> {
             let swapped = departure.push(out.label, tc, ttl - 1, out.assignment);
             self.note(|| Step::Swap(swapped));
         }
-        if walk.alert {
+        // It may not be the last label, and above an upstream-assigned one would hide its context.
+        if walk.alert && departure.is_labelled() && out.assignment == Assignment::Downstream {
             departure.push(Label::ROUTER_ALERT, lse.tc(), ttl - 1, Assignment::Downstream);
         }
         self.send(&mut departure, &out.via, frame);

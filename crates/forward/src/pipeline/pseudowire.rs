@@ -55,7 +55,9 @@ impl<'a, B: Buffer> Pass<'a, B> {
     ) {
         let length = frame.bytes().len();
         // Section 4.4.5: flow control ends at the attachment circuit.
-        if field(frame.bytes(), ADDRESSES_LEN) == Some(EtherType::MAC_CONTROL.0) {
+        // The far end may strip a service tag, so the type beneath one counts too.
+        let type_at = ADDRESSES_LEN + circuit.vlan.map_or(0, |_| TAG_LEN);
+        if field(frame.bytes(), type_at) == Some(EtherType::MAC_CONTROL.0) {
             return self.drop(DropReason::MacControl, frame);
         }
         if !fits(arrival.link, frame.bytes()) {

@@ -14,7 +14,8 @@ impl Writer {
     /// Works out the routes that our addresses imply, and adds the old and the new to `touched`.
     pub(super) fn find_own_routes(&mut self, config: &Config, touched: &mut Vec<IpNet>) {
         let mut own = HashMap::new();
-        let mut local = vec![IpAddr::V4(config.node.ipv4_source)];
+        let mut local =
+            [config.node.id.node_id.0, config.node.ipv4_source].map(IpAddr::V4).to_vec();
         local.extend(config.node.ipv6_source.map(IpAddr::V6));
         for interface in config.interfaces.values() {
             let Some(link) = self.link_ids.get(&interface.name) else { continue };
