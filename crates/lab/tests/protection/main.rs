@@ -1,5 +1,7 @@
 //! BFD and linear protection on real daemons. The intervals are long enough for a busy machine.
 
 mod decoding;
+mod disturbances;
+mod load;
 mod network;
 mod switching;
