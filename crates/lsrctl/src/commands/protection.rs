@@ -166,7 +166,10 @@ impl Row for BfdRow {
             ("Channel", self.channel.map(|channel| format!("{channel:#06x}"))),
             ("Return path", self.return_path.clone()),
             ("This end", Some(end(self.state, self.diagnostic.0, self.discriminator))),
-            ("Far end", Some(remote)),
+            (
+                if self.detection_time_us.is_some() { "Far end" } else { "Last heard" },
+                Some(remote).filter(|_| self.received > 0),
+            ),
             ("MEP-ID", self.mep_id.clone()),
             ("Far MEP-ID", self.remote_mep_id.clone()),
             ("Incoming data", self.blocked.then(|| "blocked".into())),
