@@ -1,0 +1,6 @@
+//! ARP, neighbour discovery and ICMP, with the test as the router's neighbours.
+
+mod echo;
+mod errors;
+mod neighbours;
+mod router;

@@ -1,0 +1,9 @@
+//! Path numbering (draft-ji-mpls-tp-sign-label-00) on simulated networks.
+
+mod bytes;
+mod exchange;
+mod failures;
+mod forgery;
+mod line;
+mod probing;
+mod topologies;
