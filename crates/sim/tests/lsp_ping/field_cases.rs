@@ -1,0 +1,132 @@
+//! What deployed routers really send.
+
+use std::path::Path;
+
+use etherparse::{IpHeaders, Ipv4Header, PacketBuilder};
+use sim::frame;
+
+use crate::bytes::*;
+use crate::responder::*;
+
+#[test]
+fn a_vendor_tlv_before_the_fec_stack_is_skipped() {
+    let tlvs = "fc00 000c 00000009 00010004 00000004".to_owned() + &tlv(1, &ldp(4));
+    assert_eq!(Responder::new("").ask(&labelled(&[(120, 255)], 1, 2, &tlvs)).code(), (3, 1));
+}
+
+#[test]
+fn padding_counted_in_a_length_or_left_off_the_last_tlv_is_accepted() {
+    let mut d = Responder::new(
+        "[[lsp]]\nname = \"x\"\nin = { label = 900, fec = { ldp = \"2001:db8::4/128\" } }",
+    );
+    for (label, tlvs) in [
+        (120, "0001 000c 0001 0008 c0000204 20000000"),
+        (900, "0001 0018 0002 0014 20010db8000000000000000000000004 80000000"),
+        (120, "0001 0009 0001 0005 c0000204 20"),
+    ] {
+        assert_eq!(d.ask(&labelled(&[(label, 255)], 1, 2, tlvs)).code(), (3, 1), "{tlvs}");
+    }
+}
+
+#[test]
+fn any_ip_ttl_with_or_without_router_alert_is_answered_and_a_unix_timestamp_is_copied() {
+    let mut message = request(0, 2, &tlv(1, &ldp(4)));
+    message[16..24].copy_from_slice(&hex("40cd7b24 0001ce75"));
+    for (ttl, options) in [(64, &[][..]), (1, &[0x94, 4, 0, 0])] {
+        let mut header =
+            Ipv4Header::new(0, ttl, 17.into(), [192, 0, 2, 1], [127, 0, 0, 1]).unwrap();
+        header.options = options.try_into().unwrap();
+        let mut packet = Vec::new();
+        let builder = PacketBuilder::ip(IpHeaders::Ipv4(header, Default::default()));
+        builder.udp(3503, 3503).write(&mut packet, &message).unwrap();
+        let reply = Responder::new("").ask(&frame::mpls(&[(120, 255)], &packet));
+        assert_eq!((reply.code(), &reply.message[16..24]), ((3, 1), &message[16..24]));
+    }
+}
+
+#[test]
+fn the_old_downstream_mapping_is_answered_with_the_old_one() {
+    // With a multipath set of type 8, as Cisco sends it.
+    let asked = tlv(2, "05dc 01 00 c6336402 c6336402 08 00 0008 7f000000 ffffffff 0012c100");
+    let reply = Responder::new("").ask(&labelled(&[(300, 1)], 1, 2, &(tlv(1, &ldp(30)) + &asked)));
+    assert_eq!((reply.code(), reply.tlv(20)), ((8, 1), None));
+    assert_eq!(reply.tlv(2), Some(hex("05dc 02 00 7f000001 00000000 00 00 0000 0012d101")));
+}
+
+#[test]
+fn a_padded_request_without_ip_or_source_identifier_is_answered_on_the_reverse_lsp() {
+    for padding in [0, 1, 2, 4, 14] {
+        let message = [request(1, 4, &tlv(1, FORWARD)), vec![0; padding]].concat();
+        let reply = Responder::new("").ask(&on_channel(&[(100, 255), GAL], NO_IP, &message));
+        assert_eq!((reply.port, &reply.labels[..]), ("west", &[(200, 255), GAL][..]));
+        assert_eq!((reply.channel, reply.code()), (Some(0x25), (3, 1)));
+    }
+}
+
+#[test]
+fn mode_4_in_ip_on_the_gach_or_with_pw_ttl_1_is_answered_in_the_same_encapsulation() {
+    let message = request(1, 4, &tlv(1, "0010 0004 00000000"));
+    for (labels, ach, source, expected) in [
+        (&[(100, 255), GAL][..], "10000021", A, &[(200, 255), GAL][..]),
+        (&[(100, 255), GAL], "10000057", "2001:db8::1", &[(200, 255), GAL]),
+        (&[(500, 1)], "10000021", A, &[(501, 1)]),
+        (&[(510, 1)], "", A, &[(511, 1)]),
+    ] {
+        let reply = Responder::new("").ask(&on_channel(labels, ach, &in_udp(source, &message)));
+        assert_eq!((&reply.labels[..], reply.code()), (expected, (3, 1)));
+        assert_eq!(reply.channel, hex(ach).last().map(|&low| low.into()));
+        assert_eq!(reply.addressed().0, source);
+    }
+}
+
+/// The frames of a little-endian pcap file, if it is there.
+fn captured(name: &str) -> Option<Vec<Vec<u8>>> {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/captures").join(name);
+    let file = std::fs::read(path).inspect_err(|_| eprintln!("skipped: {name} is absent")).ok()?;
+    let (mut rest, mut frames) = (&file[24..], Vec::new());
+    while let Some((header, tail)) = rest.split_first_chunk::<16>() {
+        let (frame, tail) =
+            tail.split_at(u32::from_le_bytes(header[8..12].try_into().unwrap()) as usize);
+        frames.push(frame.to_vec());
+        rest = tail;
+    }
+    Some(frames)
+}
+
+#[test]
+fn captured_requests_get_the_return_code_that_the_real_router_gave() {
+    let Some(frames) = captured("tcpdump-lspping-fec-ldp.pcap") else { return };
+    let from_ppp = |frame: &Vec<u8>| {
+        let ethertype =
+            if frame[2..4] == [2, 0x81] { wire::EtherType::MPLS } else { wire::EtherType::IPV4 };
+        Echo::read("in", frame::ethernet(wire::MacAddr::POINT_TO_POINT, ethertype, &frame[4..]))
+    };
+    let echoes: Vec<_> = frames.iter().filter_map(from_ppp).collect();
+    assert_eq!(echoes.len(), 10);
+    let mut d = Responder::new(
+        r#"[[lsp]]
+        name = "captured"
+        in = { label = 100688, fec = { ldp = "12.1.1.1/32" } }
+        [[route]]
+        prefix = "0.0.0.0/0"
+        via = "mgmt""#,
+    );
+    for [request, real] in echoes.as_chunks().0 {
+        let ours = d.ask(&request.frame);
+        // All but the subcode, which that router leaves 0, and the time of arrival.
+        assert_eq!(
+            (&ours.message[..7], &ours.message[8..24]),
+            (&real.message[..7], &real.message[8..24])
+        );
+        assert_eq!((ours.ports, ours.addressed().0), (real.ports, real.addressed().0));
+    }
+}
+
+#[test]
+fn a_captured_reply_has_its_timestamps_in_our_format() {
+    let Some(frames) = captured("tcpdump-lsp-ping-timestamp.pcap") else { return };
+    let (header, _) = wire::echo::Header::parse(&frames[0][16 + 28..]).unwrap();
+    // tshark reads 2020-09-18 01:24:11.326312999 UTC.
+    let ours = wire::echo::Timestamp::from(wire::Time(1_600_392_251_326_312_999));
+    assert!(header.sent.0.abs_diff(ours.0) < 5, "{:x} and {:x}", header.sent.0, ours.0);
+}

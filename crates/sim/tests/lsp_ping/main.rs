@@ -1,0 +1,16 @@
+//! LSP Ping in simulated networks.
+//!
+//! The responder is tested with bytes written from the specifications, by `bytes`, which shares no
+//! code with the product's encoder. The initiator is tested against the responder.
+
+mod bootstrap;
+mod bytes;
+mod field_cases;
+mod guards;
+mod networks;
+mod ping;
+mod reply_modes;
+mod reply_path;
+mod responder;
+mod return_codes;
+mod trace;
