@@ -7,7 +7,7 @@ use wire::echo::{
 use wire::{Fec, Label};
 
 use super::downstream::{agrees, mapping_for};
-use super::path::{fec_of, is_popped_upstream, link};
+use super::path::{binding_of, fec_of, is_popped_upstream, link};
 use super::received::{Received, Stop};
 use crate::{Context, Hop};
 
@@ -87,7 +87,7 @@ fn check_fec(
     let incoming = hop.and_then(|hop| hop.owner?.incoming());
     let binding = match incoming {
         Some(incoming) if incoming.fecs.iter().any(|own| own.matches(fec)) => Binding::ThisLabel,
-        _ => match cx.config.bound_to(fec).and_then(Owner::incoming) {
+        _ => match binding_of(cx.config, fec).and_then(Owner::incoming) {
             Some(elsewhere) if is_popped_upstream(elsewhere) => Binding::ImplicitNull,
             Some(_) => return Err(ReturnCode::OTHER_LABEL),
             None => return Err(ReturnCode::NO_MAPPING),
@@ -195,7 +195,7 @@ impl Check<'_, '_> {
     /// A static swap needs no FEC. One that was given none has nothing to contradict a request.
     fn is_unbound(&self, transit: &Transit, fec: Option<&Fec>) -> bool {
         transit.incoming.fecs.is_empty()
-            && fec.is_none_or(|fec| self.cx.config.bound_to(fec).is_none())
+            && fec.is_none_or(|fec| binding_of(self.cx.config, fec).is_none())
     }
 
     /// The FEC that a label stands for, and its depth. An implicit null has a FEC but no label.

@@ -126,7 +126,7 @@ fn captured_requests_get_the_return_code_that_the_real_router_gave() {
 fn a_captured_reply_has_its_timestamps_in_our_format() {
     let Some(frames) = captured("tcpdump-lsp-ping-timestamp.pcap") else { return };
     let (header, _) = wire::echo::Header::parse(&frames[0][16 + 28..]).unwrap();
-    // tshark reads 2020-09-18 01:24:11.326312999 UTC.
+    // tshark reads 2020-09-18 01:24:11.326312999 UTC. A nanosecond is 4.3 in the fraction.
     let ours = wire::echo::Timestamp::from(wire::Time(1_600_392_251_326_312_999));
-    assert!(header.sent.0.abs_diff(ours.0) < 5, "{:x} and {:x}", header.sent.0, ours.0);
+    assert!(header.sent.0.abs_diff(ours.0) < 9, "{:x} and {:x}", header.sent.0, ours.0);
 }

@@ -113,8 +113,8 @@ fn mutated_requests_draw_a_reply_or_a_counted_drop() {
         let before = drops(&d);
         d.0.inject("d:in", &frame);
         let replies = d.replies_within(Duration::from_secs(10));
-codes.extend(replies.iter().map(|reply| reply.code().0));
-let fates = replies.len() as u64 + drops(&d) - before;
+        codes.extend(replies.iter().map(|reply| reply.code().0));
+        let fates = replies.len() as u64 + drops(&d) - before;
         assert!(fates == 1 || fates == 0 && message.get(5) == Some(&1), "{fates} for {frame:02x?}");
     }
     assert!([1, 2, 3, 4, 5, 8, 10, 11].iter().all(|code| codes.contains(code)), "{codes:?}");

@@ -172,16 +172,13 @@ fn after_php_only_a_fec_bound_to_implicit_null_passes_and_only_on_an_mpls_interf
         "[[lsp]]\nname = \"x\"\nin = { label = \"pop\", fec = { ldp = \"192.0.2.44/32\" } }",
     );
     let unlabelled = |host| frame::ip(&in_udp(A, &request(1, 2, &tlv(1, &ldp(host)))));
-    let to_port = |d: &Responder, port: &str, mut frame: Vec<u8>| {
-        frame[..6].copy_from_slice(&d.0.mac(&format!("d:{port}")).0);
-        frame
-    };
-    assert_eq!(d.ask(&to_port(&d, "in", unlabelled(44))).code(), (3, 1));
-    assert_eq!(d.ask(&to_port(&d, "in", unlabelled(4))).code(), (10, 1));
-    assert_eq!(
-        d.try_ask_on("plain", &to_port(&d, "plain", unlabelled(44))).unwrap().code(),
-        (12, 1)
-    );
+    assert_eq!(d.ask(&unlabelled(44)).code(), (3, 1));
+    assert_eq!(d.ask(&unlabelled(4)).code(), (10, 1));
+    // An interface without MPLS takes no packets for 127/8, but it does for our own address.
+    let mut packet = Vec::new();
+    let builder = etherparse::PacketBuilder::ipv4([192, 0, 2, 1], [192, 0, 2, 4], 1);
+    builder.udp(50000, 3503).write(&mut packet, &request(1, 2, &tlv(1, &ldp(44)))).unwrap();
+    assert_eq!(d.try_ask_on("plain", &frame::ip(&packet)).unwrap().code(), (12, 1));
 }
 
 #[test]
