@@ -10,7 +10,11 @@ fn ping(net: &Network, options: &str) -> (i32, String, String) {
     let outcome = net.a.ctl(&format!("ping {options}"));
     let probes = outcome.stdout.lines().filter(|line| line.contains(" seq "));
     let letters = probes.filter_map(|line| line.chars().next()).collect();
-    (outcome.code, letters, outcome.stdout.lines().last().unwrap_or(&outcome.stderr).into())
+    (
+        outcome.code.unwrap(),
+        letters,
+        outcome.stdout.lines().last().unwrap_or(&outcome.stderr).into(),
+    )
 }
 
 fn said(code: i32, letters: &str, last: &str) -> (i32, String, String) {
@@ -63,7 +67,11 @@ fn with_only_the_return_lsp_broken_a_plain_ping_fails_and_fallback_says_which_di
     net.bc.cut_from("b");
     assert_eq!(ping(&net, "lsp -c 2 --fallback"), said(1, "..", "forward broken, reverse unknown"));
     let trace = net.a.ctl("traceroute lsp --max-silent 1");
-    assert!(trace.code == 1 && trace.stdout.contains("\n.  2 no reply\n"), "{}", trace.stdout);
+    assert!(
+        trace.code == Some(1) && trace.stdout.contains("\n.  2 no reply\n"),
+        "{}",
+        trace.stdout
+    );
 }
 
 #[test]

@@ -184,6 +184,8 @@ fn encapsulation(path: Path, probing: &Probing) -> Result<Encapsulation, Refused
     let is_specified =
         |path: &ReturnPath| !matches!(path, ReturnPath::ControlChannel | ReturnPath::None);
     let suits_ip = path.incoming().is_none()
+        // After PHP, only a FEC would tell the far end which LSP to answer on.
+        || path.arrives_unlabelled() && path.fec().is_nil()
         || probing.return_paths.iter().any(is_specified)
         || matches!(probing.vccv, Some(Vccv::Ttl | Vccv::RouterAlert));
     match probing.encapsulation {

@@ -97,14 +97,15 @@ fn a_one_way_lsp_is_answered_by_ip_or_else_on_an_lsp_that_leads_back() {
 
 #[test]
 fn an_lsp_with_php_in_both_directions_can_be_pinged() {
-    let plain = Line { routed: true, ..Line::default() };
-    let popped = [(0, 203), (1, 203), (2, 103), (3, 103)].map(|(index, label)| {
-        plain.toml(index).replace(&format!("label = {label}"), "label = \"pop\"")
-    });
-    let mut net = joined(popped);
-    for paths in [&[][..], &["ip"], &["reverse"]] {
-        let outcome = run(&mut net, with(back_by(paths)));
-        assert!(outcome.succeeded(), "{outcome:?} {:?} {:?}", net["a"].drops(), net["d"].drops());
+    for (anonymous, paths) in
+        [(false, &[][..]), (false, &["ip"]), (false, &["reverse"]), (true, &[])]
+    {
+        let plain = Line { routed: true, anonymous, ..Line::default() };
+        let popped = [(0, 203), (1, 203), (2, 103), (3, 103)].map(|(index, label)| {
+            plain.toml(index).replace(&format!("label = {label}"), "label = \"pop\"")
+        });
+        let outcome = run(&mut joined(popped), with(back_by(paths)));
+        assert!(outcome.succeeded(), "{outcome:?}");
     }
 }
 
@@ -330,4 +331,16 @@ fn what_cannot_be_done_is_refused_as_bad_usage() {
             "{refusal:?}"
         );
     }
+}
+
+#[test]
+fn a_draft_request_has_mode_5_and_after_silence_excludes_the_path_that_failed() {
+    let mut net = protected("draft-02", false);
+    net.faults_from("c:west").loss = 1.0;
+    run(&mut net, Ping { count: 1, fallback: true, ..with(back_by(&["reverse"])) });
+    let asked: Vec<_> = requests(&mut net).iter().map(|echo| (echo.mode(), echo.tlv(20))).collect();
+    assert_eq!(
+        asked,
+        [(5, Some(hex("0011 0000"))), (2, None), (5, Some(hex("0012 0000 0011 0000")))]
+    );
 }
