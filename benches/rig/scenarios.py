@@ -113,7 +113,10 @@ def swap(count: int) -> Scenario:
 
 
 def expire() -> Scenario:
-    return replace(swap(LABELS), expire_every=10)
+    """Without a route to the source, time-exceeded messages would leave with the data."""
+    plain = swap(LABELS)
+    way_back = route("192.0.2.0/24", "p0")
+    return replace(plain, config=lambda: [way_back, *plain.config()], expire_every=10)
 
 
 def two_workers() -> Scenario:

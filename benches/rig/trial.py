@@ -121,12 +121,12 @@ class Trial:
 
     def check_samples(self) -> tuple[int, int]:
         """Compares every byte. An expired frame's key is not among the scenario's."""
-        keys, entrances = set(self.scenario.keys), self.scenario.entrances
+        keys = set(self.scenario.keys)
         checked = wrong = 0
         for port, length, kept in SAMPLE.iter_unpack((self.folder / "samples").read_bytes()):
             frame = kept[:length]
             key = key_of(frame)
-            due = self.scenario.leaves(key, port) if key in keys and port not in entrances else b""
+            due = self.scenario.leaves(key, port) if key in keys else b""
             checked += 1
             wrong += frame != due
             if frame != due and wrong == 1:

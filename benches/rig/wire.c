@@ -204,17 +204,20 @@ int rte_eth_dev_start(uint16_t port)
 		return status;
 	pthread_once(&once, begin);
 
-	if (port % 2 == 0 && port / 2 < lanes)
+	struct rte_eth_fp_ops *ops = &rte_eth_fp_ops[port];
+	ops->rxq.data = receiving[port];
+	ops->rx_pkt_burst = receive;
+	if (port % 2 == 0 && port / 2 < lanes) {
+		/* What goes back to the source, such as ICMP, is left to net_null. */
 		receiving[port][0] = &rx[port];
+		return 0;
+	}
 	for (int i = 0; i < RTE_MIN(info.nb_tx_queues, QUEUES); i++) {
 		tx[port][i].port = port;
 		tx[port][i].samples = calloc(SAMPLES, sizeof(struct sample));
 		transmitting[port][i] = &tx[port][i];
 	}
-	struct rte_eth_fp_ops *ops = &rte_eth_fp_ops[port];
-	ops->rxq.data = receiving[port];
 	ops->txq.data = transmitting[port];
-	ops->rx_pkt_burst = receive;
 	ops->tx_pkt_burst = transmit;
 	return 0;
 }
