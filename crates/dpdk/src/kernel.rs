@@ -39,6 +39,19 @@ impl KernelInterface {
         flags.map(Into::into)
     }
 
+    /// The kernel acts on a new carrier up to a second late, and until then discards what is sent
+    /// to the interface. Since Linux 6.8, asking for the carrier makes it act at once.
+    pub(crate) fn ask_for_carrier(&self) {
+        const ETHTOOL_GLINK: u32 = 0xa;
+        let mut command_and_answer = [ETHTOOL_GLINK, 0];
+        // SAFETY: zeros are a valid `ifreq`, and the data is the `ethtool_value` of this command.
+        unsafe {
+            let mut request = libc::ifreq { ifr_name: self.name, ..mem::zeroed() };
+            request.ifr_ifru.ifru_data = command_and_answer.as_mut_ptr().cast();
+            libc::ioctl(self.socket.as_raw_fd(), libc::SIOCETHTOOL, &mut request);
+        }
+    }
+
     fn ask(&self, question: libc::c_ulong) -> Option<libc::ifreq> {
         // SAFETY: zeros are a valid `ifreq`, and that is what both our requests read and write.
         unsafe {

@@ -52,6 +52,9 @@ impl Port {
     pub fn start(&mut self) -> Result<(), Error> {
         // SAFETY: the port is ours and configured, and no burst runs while it is stopped.
         check("starting the device", || unsafe { sys::rte_eth_dev_start(self.id) })?;
+        if let LinkSource::Tap { kernel, .. } = &self.link {
+            kernel.ask_for_carrier();
+        }
         self.gate.set(true);
         Ok(())
     }

@@ -18,6 +18,7 @@ use crate::platform::Platform;
 use crate::ports::{Ports, watch_links};
 use crate::rings::{Inbox, Outbox};
 use crate::slow_path::{Door, SlowThread};
+use crate::tap_signals;
 use crate::threads::Crew;
 use crate::worker::Worker;
 
@@ -66,10 +67,16 @@ impl Daemon {
             let (cpu, load) = (cpus.workers[index], Arc::<Load>::default());
             punts.push(receiver);
             loads.push((cpu, load.clone()));
+            let has_tap = queues.rx.iter().any(|(port, _)| ports.all[*port].uses_signals());
             let may_sleep = config.dpdk.idle_sleep;
             let worker = Worker { pipeline, queues, inbox, outbox, clock, load, may_sleep };
             let name = format!("worker-{index}");
-            workers.spawn_poller(&name, ports.eal, cpu, |poller, stop| worker.run(poller, stop))?;
+            workers.spawn_poller(&name, ports.eal, cpu, move |poller, stop| {
+                if has_tap {
+                    tap_signals::accept();
+                }
+                worker.run(poller, stop);
+            })?;
         }
 
         let (submit, jobs) = crossbeam_channel::unbounded();

@@ -11,7 +11,7 @@ use wire::Time;
 use crate::clock::Clock;
 use crate::idle;
 use crate::load::{Load, Timesheet};
-use crate::rings::{self, Inbox, Outbox};
+use crate::rings::{Inbox, Outbox};
 use crate::threads::Stop;
 
 const LONGEST_SLEEP: Duration = Duration::from_micros(250);
@@ -79,12 +79,6 @@ impl Worker {
                 timesheet.idle_round(|idle_for| idle::rest(idle_for, longest_sleep));
             }
         }
-
-        // The slow path's last words, such as BFD's AdminDown.
-        inbox.take(rings::DEPTH, |(port, frame, priority)| {
-            pipeline.relay(&epoch, &mut egress, port, frame, priority);
-        });
-        pipeline.flush(&epoch, &mut egress);
     }
 }
 

@@ -21,6 +21,16 @@ fn sigterm_and_sigint_stop_the_daemon_cleanly_under_traffic() {
     }
 }
 
+/// The kernel sends it when a flood on a tap outruns the driver's own signals.
+#[test]
+fn sigio_is_harmless() {
+    let lab = Lab::new();
+    let (west, east) = (lab.port("a:west"), lab.port("a:east"));
+    let a = lab.node(&A.toml());
+    a.signal(Signal::SIGIO);
+    assert_carries(&west, &east, 100);
+}
+
 #[test]
 fn sighup_reloads_and_a_bad_file_changes_nothing() {
     let lab = Lab::new();

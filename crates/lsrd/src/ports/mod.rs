@@ -52,6 +52,11 @@ impl Port {
         self.device.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// A driver that we do not know may have a tap inside, as net_failsafe does.
+    pub fn uses_signals(&self) -> bool {
+        matches!(self.spec.driver(), Driver::Tap | Driver::OtherVirtual)
+    }
+
     pub fn report(&self) -> api::show::Device {
         // A memif client holds the lock while it dials, and has neither speed nor losses to tell.
         let (speed_mbps, losses) = if self.spec.is_memif_client() {

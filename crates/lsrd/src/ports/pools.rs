@@ -23,7 +23,8 @@ impl Shape {
     pub fn for_ports(ports: &[Spec], workers: usize) -> Self {
         let for_port = |port: &Spec| {
             let driver = port.driver();
-            let queue_pairs = if driver.has_unpaired_queues() { workers } else { 1 };
+            let queue_pairs =
+                if matches!(driver, Driver::Memif | Driver::Tap) { 1 } else { workers };
             queue_pairs * (2 * usize::from(descriptors(driver)) + BACKLOG_CAPACITY)
                 + workers * BURST
         };
