@@ -71,18 +71,24 @@ fn either_memif_peer_may_stop_or_be_killed_and_come_back() {
     }
 }
 
-/// The driver unmaps its rings when the peer goes, even under a worker that is copying into them.
+/// The driver unmaps its rings when the peer goes, even under a worker that is copying from them.
+/// Here the router wakes to find both a ring full of jumbo frames and the peer gone.
 #[test]
-fn a_memif_peer_that_dies_at_full_rate_does_not_take_us_with_it() {
+fn a_memif_peer_that_dies_in_the_middle_of_a_burst_does_not_take_us_with_it() {
     let lab = Lab::new();
-    lab.memif("source:east", "b:west");
-    let source = flood(&lab, &full_frame(100, 64, 1500));
-    let b = lab.node(&Router { east: SINK, ..B }.toml());
-    for _ in 0..12 {
-        wait_until("the flood arrives", || packets(&b, "tx") > 5000);
-        b.kill();
-        wait_for_link(&source, "east", false);
-        b.start();
+    lab.memif("b:west", "source:east");
+    let jumbo = "mtu = 9000";
+    let b = lab.node(&Router { west: jumbo, east: &format!("{SINK}, {jumbo}"), ..B }.toml());
+    for _ in 0..8 {
+        let before = packets(&b, "rx");
+        let source = flood(&lab, &full_frame(100, 64, 9000));
+        wait_until("the flood arrives", || packets(&b, "rx") > before);
+        b.signal(Signal::SIGSTOP);
+        let dropped = drops(&source, "forwarding");
+        wait_until("the ring is full", || drops(&source, "forwarding") > dropped);
+        source.kill();
+        b.signal(Signal::SIGCONT);
+        wait_for_link(&b, "west", false);
     }
-    assert_stops_whole(&source);
+    assert_stops_whole(&b);
 }

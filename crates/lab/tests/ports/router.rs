@@ -115,8 +115,9 @@ pub const SINK: &str = r#"device = "net_null9,no-rx=1""#;
 pub fn flood(lab: &Lab, frame: &[u8]) -> Node {
     let file = lab.directory().join("flood.pcap");
     write_pcap(&file, &[frame.to_vec()]);
-    let west = format!(r#"device = "net_pcap0,rx_pcap={},infinite_rx=1""#, file.display());
-    lab.node(&Router { name: "source", west: &west, ..A }.toml())
+    let mtu = format!("mtu = {}", frame.len().max(1514) - 14);
+    let west = format!(r#"device = "net_pcap0,rx_pcap={},infinite_rx=1", {mtu}"#, file.display());
+    lab.node(&Router { name: "source", west: &west, east: &mtu, ..A }.toml())
 }
 
 pub fn write_pcap(path: &Path, frames: &[Vec<u8>]) {
