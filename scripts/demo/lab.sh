@@ -95,7 +95,8 @@ start_lab() {
     local node link
     ip netns add "$lab"
     in_lab sysctl -q net.ipv6.conf.default.disable_ipv6=1
-    cp "$repo"/scripts/demo/*.toml "$LSRD_BIN_DIR/lsrctl" "$state"
+    cp "$repo"/scripts/demo/*.toml "$state"
+    ln -s "$LSRD_BIN_DIR/lsrctl" "$state"
     for node in "${nodes[@]}"; do
         start_node "$node"
     done
