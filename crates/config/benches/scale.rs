@@ -27,11 +27,12 @@ device = "net_null0"
 /// Writes the entry of an index. One that is `changed` differs in one value.
 type Entry = fn(&mut dyn Write, u32, bool) -> Result<()>;
 
-const CASES: [(&str, u32, Entry); 5] = [
+const CASES: [(&str, u32, Entry); 6] = [
     ("transits-100k", 100_000, transit),
     ("transits-1m", 1_000_000, transit),
     ("shuffled-1m", 1_000_000, |out, i, changed| transit(out, shuffle(i, 1_000_000), changed)),
     ("lsps-100k", 100_000, lsp),
+    ("tunnelled-100k", 100_000, lsp_in_tunnel),
     ("routes-100k", 100_000, route),
 ];
 
@@ -48,16 +49,21 @@ fn transit(out: &mut dyn Write, index: u32, changed: bool) -> Result<()> {
     )
 }
 
-/// Two LSPs to a tunnel.
 fn lsp(out: &mut dyn Write, index: u32, changed: bool) -> Result<()> {
+    let (from, to) = (16 + index, 17 + index + u32::from(changed));
+    writeln!(out, "[[lsp]]\nname = \"l{index}\"\nin = {{ label = {from} }}")?;
+    writeln!(out, "out = {{ via = \"east\", label = {to} }}")
+}
+
+/// Two LSPs to a tunnel, each with its identifiers and FECs to derive and index.
+fn lsp_in_tunnel(out: &mut dyn Write, index: u32, changed: bool) -> Result<()> {
     let (tunnel, lsp_num) = (index / 2, index % 2 + 1);
     if lsp_num == 1 {
         writeln!(out, "[[tunnel]]\nname = \"t{tunnel}\"\ntunnel_num = {tunnel}")?;
         writeln!(out, "peer = {{ node_id = \"192.0.2.2\" }}")?;
     }
-    let (from, to) = (16 + index, 17 + index + u32::from(changed));
-    writeln!(out, "[[lsp]]\nname = \"l{index}\"\ntunnel = \"t{tunnel}\"\nlsp_num = {lsp_num}")?;
-    writeln!(out, "in = {{ label = {from} }}\nout = {{ via = \"east\", label = {to} }}")
+    lsp(out, index, changed)?;
+    writeln!(out, "tunnel = \"t{tunnel}\"\nlsp_num = {lsp_num}")
 }
 
 fn route(out: &mut dyn Write, index: u32, changed: bool) -> Result<()> {

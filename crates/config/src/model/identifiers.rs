@@ -166,7 +166,13 @@ pub(crate) fn static_pw_fec(id: PwPathId) -> Fec {
 
 pub(crate) fn append_fecs(fecs: &mut Box<[Fec]>, derived: &[Fec]) {
     if !derived.is_empty() {
-        let new = derived.iter().filter(|fec| !fecs.contains(fec));
-        *fecs = fecs.iter().chain(new).cloned().collect();
+        let mut all = std::mem::take(fecs).into_vec();
+        all.reserve_exact(derived.len());
+        for fec in derived {
+            if !all.contains(fec) {
+                all.push(fec.clone());
+            }
+        }
+        *fecs = all.into();
     }
 }
