@@ -1,7 +1,7 @@
 //! Reload: whatever can fail comes before the first change, so it is all or nothing.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use api::events::Severity;
 use api::reload::{self, Summary};
@@ -43,7 +43,8 @@ impl Control {
         let outcome = self.try_reload((!dry_run).then_some(&mut writer));
         if !dry_run {
             self.record(outcome.as_ref());
-            reclaim();
+            // What a worker may still see is left to the daemon, which reclaims at intervals.
+            forward::reclaim();
         }
         self.platform.release_memory();
         outcome
@@ -149,15 +150,6 @@ impl Control {
 
 fn bad_config(error: config::Error) -> Refusal {
     Refusal { kind: RefusalKind::BadConfig, message: error.to_string() }
-}
-
-/// Frees the old tables, which a worker may see until its burst ends. If one is kept from its CPU
-/// for longer than this waits, the rest goes with the next reload.
-fn reclaim() {
-    let deadline = Instant::now() + Duration::from_secs(1);
-    while forward::reclaim() > 0 && Instant::now() < deadline {
-        std::thread::sleep(Duration::from_millis(1));
-    }
 }
 
 fn describe(Change { kind: change, item }: &Change) -> reload::Change {

@@ -1,22 +1,25 @@
 //! `trace` and `capture`: a tap on the pipelines, open for as long as its client listens.
 
 mod describe;
+mod timed;
 
-use std::time::{Duration, Instant};
+use std::io;
+use std::time::Duration;
 
 use api::Refusal;
 use api::trace::{self, Capture, Item, MAX_COUNT, MAX_SECONDS, Summary, Trace, Watch};
 use config::{Carrier, Config, Name};
 use forward::trace::{Filter, MAX_TAPS, Point, Record, Tap};
 
+use self::timed::TimedTap;
 use crate::Control;
 use crate::client::{Client, Outcome};
 use crate::select::Selection;
 
 /// Enough for the headers beneath any usual label stack.
 const TRACED_BYTES: usize = 128;
-/// Packets between two looks at the clock and the client.
-const BATCH: usize = 256;
+/// Packets between two looks at the client.
+const BATCH: u64 = 256;
 const PAUSE: Duration = Duration::from_millis(1);
 
 impl Control {
@@ -78,29 +81,31 @@ impl Control {
         wanted: impl Fn(&Record) -> bool,
     ) -> Outcome {
         let meanings = self.drop_rows()?;
-        let mut tap = Tap::open(&self.tables, filter).ok_or_else(|| {
+        let tap = Tap::open(&self.tables, filter).ok_or_else(|| {
             Refusal::failed(format!(
                 "{MAX_TAPS} traces and captures are running, which is the limit"
             ))
         })?;
-        let deadline = Instant::now() + Duration::from_secs(watch.seconds);
-        client.item(&Item::Started)?;
         let mut packets = 0;
-        while packets < watch.count && Instant::now() < deadline && client.wants_more()? {
-            for _ in 0..(watch.count - packets).min(BATCH as u64) {
-                let Some((record, frame)) = tap.poll() else {
-                    std::thread::sleep(PAUSE);
-                    break;
-                };
-                if wanted(&record) {
-                    let packet = describe::packet(&record, frame, snap_length, &meanings);
-                    client.item(&Item::Packet(packet))?;
-                    packets += 1;
+        let (outcome, missed) = TimedTap::run(tap, Duration::from_secs(watch.seconds), |tap| {
+            client.item(&Item::Started)?;
+            while packets < watch.count && tap.is_open() && client.wants_more()? {
+                for _ in 0..(watch.count - packets).min(BATCH) {
+                    let Some((record, frame)) = tap.poll() else {
+                        std::thread::sleep(PAUSE);
+                        break;
+                    };
+                    if wanted(&record) {
+                        let packet = describe::packet(&record, frame, snap_length, &meanings);
+                        client.item(&Item::Packet(packet))?;
+                        packets += 1;
+                    }
                 }
             }
-        }
-        let missed = tap.missed();
-        drop(tap);
+            io::Result::Ok(())
+        })
+        .map_err(|cause| Refusal::failed(format!("cannot start a thread: {cause}")))?;
+        outcome?;
         client.item(&Item::Summary(Summary { packets, missed }))?;
         Ok(true)
     }

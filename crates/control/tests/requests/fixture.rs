@@ -1,5 +1,6 @@
 //! A daemon without ports, whose slow path runs each job at once on the thread that asks.
 
+use std::io::{self, Write};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
@@ -125,6 +126,23 @@ impl Daemon {
         let mut output = Vec::new();
         self.control.serve_metrics(&b"GET /metrics HTTP/1.0\r\n\r\n"[..], &mut output);
         String::from_utf8(output).unwrap()
+    }
+}
+
+/// A client whose first read is as slow as `meanwhile` takes.
+pub struct Slow<F> {
+    pub meanwhile: Option<F>,
+    pub output: Vec<u8>,
+}
+
+impl<F: FnOnce()> Write for Slow<F> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.meanwhile.take().into_iter().for_each(|meanwhile| meanwhile());
+        self.output.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

@@ -2,14 +2,16 @@
 
 use std::io::{self, Read};
 use std::sync::Barrier;
+use std::time::Duration;
 
 use control::{Input, MAX_REQUEST, MAX_STREAMS};
+use forward::trace::{Filter, MAX_TAPS, Tap};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use serde_json::{Value, json};
 
-use crate::fixture::Daemon;
+use crate::fixture::{Daemon, Slow, parse};
 
 fn runner() -> TestRunner {
     let seeded =
@@ -126,4 +128,19 @@ fn running_commands_are_limited_and_leave_room_for_the_others() {
     });
     assert!(one_more.unwrap_err().message.contains("which is the limit"));
     assert!(status.is_ok() && daemon.send(request).is_ok());
+}
+
+#[test]
+fn a_trace_lets_go_of_the_workers_on_time_though_its_client_has_stalled() {
+    let daemon = Daemon::new("");
+    let tables = daemon.bench.slow_path.lock().unwrap().tables().clone();
+    let open = || Tap::open(&tables, Filter::default());
+    let _others: Vec<_> = (1..MAX_TAPS).map(|_| open().unwrap()).collect();
+    let meanwhile = || {
+        let mut attempts = (0..6000).map(|_| std::thread::sleep(Duration::from_millis(10)));
+        assert!(attempts.any(|()| open().is_some()), "the tap stays open");
+    };
+    let mut client = Slow { meanwhile: Some(meanwhile), output: Vec::new() };
+    daemon.control.serve(&br#"{"command":"trace","count":1,"seconds":1}"#[..], &mut client);
+    assert_eq!(parse(&client.output).unwrap()[1]["type"], "summary");
 }

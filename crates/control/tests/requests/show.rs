@@ -1,11 +1,10 @@
-use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use serde_json::json;
 use wire::Time;
 
-use crate::fixture::{BASE, Daemon, column, parse, transits};
+use crate::fixture::{BASE, Daemon, Slow, column, parse, transits};
 
 #[test]
 fn a_path_is_found_by_its_name_its_tunnel_any_identifier_or_its_label() {
@@ -61,23 +60,6 @@ fn a_long_lfib_comes_whole_in_order_and_in_several_jobs() {
     let rows = daemon.show("lfib", None).unwrap();
     assert_eq!(column(&rows, "label"), json!((16..5000).collect::<Vec<_>>()));
     assert!(daemon.bench.jobs.load(Relaxed) >= 5);
-}
-
-/// A client whose first read is as slow as `meanwhile` takes.
-struct Slow<F> {
-    meanwhile: Option<F>,
-    output: Vec<u8>,
-}
-
-impl<F: FnOnce()> Write for Slow<F> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.meanwhile.take().into_iter().for_each(|meanwhile| meanwhile());
-        self.output.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }
 
 #[test]
