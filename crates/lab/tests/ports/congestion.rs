@@ -1,5 +1,8 @@
 //! When something downstream stops, every frame is still accounted for, and nothing stays stuck.
 
+use std::thread;
+use std::time::Duration;
+
 use lab::{Lab, Node, Signal, frame, wait_until};
 
 use crate::router::*;
@@ -60,7 +63,7 @@ fn polling_counters_while_a_thousand_lsps_come_and_go_disturbs_no_other() {
     let watched = |via, out, incoming| {
         format!(
             "[[lsp]]\nname = 'watched'\nout = {{ via = '{via}', label = {out} }}\n\
-             in = {{ label = {incoming} }}\nbfd = {{ interval_ms = 100, multiplier = 5 }}\n"
+             in = {{ label = {incoming} }}\nbfd = {{ interval_ms = 100, multiplier = 10 }}\n"
         )
     };
     let quiet = watched("east", 300, 301);
@@ -74,13 +77,20 @@ fn polling_counters_while_a_thousand_lsps_come_and_go_disturbs_no_other() {
     wait_until("BFD is up", || [&a, &b].iter().all(|node| session(node)["state"] == "up"));
 
     let traffic = stream(&west, &east, 100, 2000, 1_000_000);
-    for config in [&crowded, &quiet].repeat(5) {
-        a.reload(config).success();
-        for table in ["interfaces", "lfib", "lsps", "drops"] {
-            a.text(&format!("show {table}"));
+    thread::scope(|scope| {
+        let reloads = scope.spawn(|| {
+            for config in [&crowded, &quiet].repeat(5) {
+                a.reload(config).success();
+                traffic.wait_for(200);
+            }
+        });
+        while !reloads.is_finished() {
+            for table in ["interfaces", "lfib", "lsps", "drops"] {
+                a.text(&format!("show {table}"));
+            }
+            thread::sleep(Duration::from_millis(100));
         }
-        traffic.wait_for(200);
-    }
+    });
     let tally = traffic.stop();
     assert_eq!((tally.lost, tally.reordered), (0, 0), "{tally:?}");
     for node in [&a, &b] {

@@ -1,8 +1,13 @@
 //! Signals, restarts, systemd, and running without privileges.
 
+use std::fs::File;
+use std::io::Write;
+use std::os::unix::fs::OpenOptionsExt;
 use std::os::unix::net::UnixDatagram;
 
 use lab::{Lab, PATIENCE, Signal, binary, wait_until};
+use nix::sys::stat::Mode;
+use nix::unistd::mkfifo;
 
 use crate::router::*;
 
@@ -43,6 +48,33 @@ fn sighup_reloads_and_a_bad_file_changes_nothing() {
     a.signal(Signal::SIGHUP);
     wait_until("the log points at the fault", || a.log().contains("a.toml:1:"));
     assert_carries(&west, &east, 150);
+}
+
+#[test]
+fn a_log_that_nobody_reads_holds_nothing_up() {
+    let lab = Lab::new();
+    let (west, east) = (lab.port("a:west"), lab.port("a:east"));
+    let a = lab.node(&A.toml());
+    a.stop();
+    let pipe = lab.directory().join("pipe");
+    mkfifo(&pipe, Mode::S_IRWXU).unwrap();
+    let mut full =
+        File::options().read(true).write(true).custom_flags(libc::O_NONBLOCK).open(&pipe).unwrap();
+    while full.write(&[b'\n'; 4096]).is_ok() {}
+
+    let [lsrd, config, socket] = [binary("lsrd"), a.config_path(), a.socket_path()];
+    let script = format!("exec {lsrd:?} -c {config:?} -s {socket:?} 2>{pipe:?}");
+    let mut daemon = lab.namespace().spawn(&["sh", "-c", &script], &lab.directory().join("log"));
+    wait_until("it forwards", || a.ctl("status").succeeded());
+    // The slow path logs this.
+    east.down();
+    wait_for_link(&a, "east", false);
+    east.up();
+    wait_for_link(&a, "east", true);
+    a.text("status");
+    assert_carries(&west, &east, 100);
+    daemon.signal(Signal::SIGTERM);
+    assert!(daemon.wait().success());
 }
 
 #[test]

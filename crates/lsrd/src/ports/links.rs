@@ -40,7 +40,8 @@ pub fn watch_links(
         }
     })?;
     // A thread each, because dialling a server that has hung can block.
-    for port in ports.iter().filter(|port| port.spec.is_memif_client()).cloned() {
+    for port in ports.iter().filter(|port| port.spec.is_memif_client()) {
+        let port = port.clone();
         crew.spawn("memif-dial", move |stop| keep_connected(&port, stop))?;
     }
     Ok(())
