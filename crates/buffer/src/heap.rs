@@ -1,5 +1,7 @@
 //! A buffer on the heap.
 
+use std::ops::Range;
+
 use crate::{Buffer, HEADROOM};
 
 /// Room after a frame, so that the shortest can be padded.
@@ -8,11 +10,14 @@ const TAILROOM: usize = 64;
 /// Fills the room around a frame. Not zero, so that a test sees what the pipeline fails to write.
 const STALE: u8 = 0xa5;
 
+/// One pointer, as an mbuf is, so that the pipeline costs about the same on both.
 #[derive(Clone, Debug)]
-pub struct HeapBuffer {
+pub struct HeapBuffer(Box<Inner>);
+
+#[derive(Clone, Debug)]
+struct Inner {
     memory: Box<[u8]>,
-    start: usize,
-    end: usize,
+    frame: Range<usize>,
 }
 
 impl HeapBuffer {
@@ -23,7 +28,7 @@ impl HeapBuffer {
         memory.resize(HEADROOM, STALE);
         parts.iter().for_each(|part| memory.extend_from_slice(part));
         memory.resize(end + TAILROOM, STALE);
-        Self { memory: memory.into(), start: HEADROOM, end }
+        Self(Box::new(Inner { memory: memory.into(), frame: HEADROOM..end }))
     }
 
     pub fn new(frame: &[u8]) -> Self {
@@ -33,7 +38,7 @@ impl HeapBuffer {
     /// Makes this a new frame, as a driver does with a buffer from its pool. It must fit.
     #[inline]
     pub fn refill(&mut self, frame: &[u8]) {
-        (self.start, self.end) = (HEADROOM, HEADROOM + frame.len());
+        self.0.frame = HEADROOM..HEADROOM + frame.len();
         self.bytes_mut().copy_from_slice(frame);
     }
 }
@@ -41,22 +46,22 @@ impl HeapBuffer {
 impl Buffer for HeapBuffer {
     #[inline]
     fn bytes(&self) -> &[u8] {
-        &self.memory[self.start..self.end]
+        &self.0.memory[self.0.frame.clone()]
     }
 
     #[inline]
     fn bytes_mut(&mut self) -> &mut [u8] {
-        &mut self.memory[self.start..self.end]
+        &mut self.0.memory[self.0.frame.clone()]
     }
 
     #[inline]
     fn reframe(&mut self, front: isize, length: usize) -> bool {
-        let Some(start) = self.start.checked_add_signed(front) else {
+        let Some(start) = self.0.frame.start.checked_add_signed(front) else {
             return false;
         };
-        let fits = start.saturating_add(length) <= self.memory.len();
+        let fits = start.saturating_add(length) <= self.0.memory.len();
         if fits {
-            (self.start, self.end) = (start, start + length);
+            self.0.frame = start..start + length;
         }
         fits
     }

@@ -21,9 +21,16 @@ pub(super) enum Family {
     V6,
 }
 
+impl Family {
+    #[inline(always)]
+    pub fn ethertype(self) -> EtherType {
+        if self == Self::V4 { EtherType::IPV4 } else { EtherType::IPV6 }
+    }
+}
+
 /// What forwarding needs of a valid IP header.
 pub(super) struct Header {
-    source: IpAddr,
+    pub source: IpAddr,
     pub destination: IpAddr,
     /// Of the packet, which may be followed by the link's padding.
     pub length: usize,
@@ -42,7 +49,13 @@ fn sum(header: &[u8]) -> u16 {
     let sum = words(fixed) + if options.is_empty() { 0 } else { words(options) };
     let (sum, carry) = (sum as u32).overflowing_add((sum >> 32) as u32);
     let sum = sum + u32::from(carry);
-    let (sum, carry) = (sum as u16).overflowing_add((sum >> 16) as u16);
+    add(sum as u16, (sum >> 16) as u16)
+}
+
+/// One's complement addition.
+#[inline(always)]
+fn add(a: u16, b: u16) -> u16 {
+    let (sum, carry) = a.overflowing_add(b);
     sum + u16::from(carry)
 }
 
@@ -95,41 +108,32 @@ impl Header {
     }
 
     #[inline(always)]
-    pub fn ethertype(&self) -> EtherType {
-        if self.destination.is_ipv4() { EtherType::IPV4 } else { EtherType::IPV6 }
+    pub fn family(&self) -> Family {
+        if self.destination.is_ipv4() { Family::V4 } else { Family::V6 }
     }
 }
 
 /// Sets the TTL and the DSCP of a packet that [`Header::parse`] accepted. ECN stays.
 #[inline(always)]
-pub(super) fn rewrite(packet: &mut [u8], ttl: u8, dscp: u8) {
-    if packet[0] >> 4 == 4 {
-        let header_len = usize::from(packet[0] & 0xf) * 4;
-        let old = u16::from_be_bytes([packet[10], packet[11]]);
-        let tos = dscp << 2 | packet[1] & 3;
-        // RFC 1624 equation 3, which gives what summing the header again would.
-        let words = [
-            !old,
-            !u16::from(packet[1]),
-            tos.into(),
-            !(u16::from(packet[8]) << 8),
-            u16::from(ttl) << 8,
-        ];
-        let sum: u32 = words.into_iter().map(u32::from).sum();
-        let sum = (sum & 0xffff) + (sum >> 16);
-        let checksum = !((sum + (sum >> 16)) as u16);
-        let header = &mut packet[..header_len];
-        (header[1], header[8]) = (tos, ttl);
-        header[10..12].copy_from_slice(&checksum.to_be_bytes());
-    } else {
-        (packet[0], packet[1], packet[7]) = (0x60 | dscp >> 2, dscp << 6 | packet[1] & 0x3f, ttl);
+pub(super) fn rewrite(packet: &mut [u8], family: Family, ttl: u8, dscp: u8) {
+    let Some(header) = packet.first_chunk_mut::<12>() else { return };
+    if family == Family::V6 {
+        (header[0], header[1], header[7]) = (0x60 | dscp >> 2, dscp << 6 | header[1] & 0x3f, ttl);
+        return;
     }
+    let tos = dscp << 2 | header[1] & 3;
+    // RFC 1624 equation 3, which gives what summing the header again would.
+    let (before, after) =
+        (u16::from_be_bytes([header[8], header[1]]), u16::from_be_bytes([ttl, tos]));
+    let sum = add(add(!u16::from_be_bytes([header[10], header[11]]), !before), after);
+    (header[1], header[8]) = (tos, ttl);
+    header[10..].copy_from_slice(&(!sum).to_be_bytes());
 }
 
 /// Whether a router may forward from or to `address` (RFC 1812 section 5.3.7, RFC 3927 section 7,
 /// RFC 4291 section 2.5).
 #[inline(always)]
-fn is_routable(address: IpAddr) -> bool {
+pub(super) fn is_routable(address: IpAddr) -> bool {
     match address {
         IpAddr::V4(address) => !matches!(address.octets(), [0 | 127 | 224.., ..] | [169, 254, ..]),
         IpAddr::V6(address) => !matches!(address.segments()[0], 0 | 0xfe80..=0xfebf | 0xff00..),
@@ -171,8 +175,8 @@ impl<'a, B: Buffer> Pass<'a, B> {
         }
         let phb = walk.phb.unwrap_or_else(|| self.phb_of(dscp));
         let mut departure = Departure::new(Some(walk.arrival), start..start + header.length, phb);
-        departure.ip(header.ethertype(), ttl - 1);
-        departure.edit = Edit::Ip { ttl: ttl - 1, dscp };
+        departure.ip(header.family().ethertype(), ttl - 1);
+        departure.edit = Edit::Ip { family: header.family(), ttl: ttl - 1, dscp };
         self.follow(&mut departure, route, header.destination, frame);
     }
 
@@ -246,9 +250,10 @@ impl<'a, B: Buffer> Pass<'a, B> {
         let header = Header::parse(&frame[start..], None, true)?;
         departure.payload.end = start + header.length;
         let ttl = inward.map_or(header.ttl, |_| departure.ttl);
-        departure.ip(header.ethertype(), ttl);
+        departure.ip(header.family().ethertype(), ttl);
         if let Some(phb) = inward {
-            departure.edit = Edit::Ip { ttl, dscp: self.remark(header.dscp, phb) };
+            departure.edit =
+                Edit::Ip { family: header.family(), ttl, dscp: self.remark(header.dscp, phb) };
         }
         Ok(())
     }

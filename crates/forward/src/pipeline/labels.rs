@@ -174,7 +174,7 @@ impl<'a, B: Buffer> Pass<'a, B> {
         length: usize,
     ) -> Result<&'a Action, DropReason> {
         let scope = walk.context.map_or(Scope::Link(walk.arrival.link.id), Scope::Context);
-        if let Some((action, meter)) = binding.scoped.get(&scope) {
+        if let Some((action, meter)) = binding.scoped(scope) {
             self.note(|| Step::Lookup { lse, platform: false });
             if self.origin == Origin::Port {
                 meter.add(self.lane.index, 1, length);

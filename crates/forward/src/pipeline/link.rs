@@ -1,7 +1,7 @@
 //! Ethernet on the way in: which interface a frame belongs to, and whether it is for us.
 
 use buffer::Buffer;
-use config::Peer;
+use config::{Peer, Phb, Qos};
 use wire::ethernet::{HEADER_LEN, TAG_LEN};
 use wire::punt::Reason;
 use wire::{EtherType, MacAddr, VlanId};
@@ -17,6 +17,12 @@ use crate::{DropReason, PortId};
 #[inline(always)]
 pub(super) fn field(bytes: &[u8], offset: usize) -> Option<u16> {
     bytes.get(offset..)?.first_chunk().copied().map(u16::from_be_bytes)
+}
+
+/// The control information of a tag for `vlan`, with the priority of `phb`.
+#[inline(always)]
+pub(super) fn tag_for(qos: &Qos, phb: Phb, vlan: VlanId) -> u16 {
+    u16::from(qos.to_pcp[phb.index()]) << 13 | vlan.value()
 }
 
 /// The control information of a frame's outer VLAN tag.

@@ -1,10 +1,12 @@
 //! The way of a packet through a worker.
 //!
-//! [`swap`] handles the plain swap, a burst at a time. Every other frame goes, in its turn, through
-//! [`link`] and then [`labels`], [`ip`] or [`pseudowire`], which decide without writing to it.
-//! [`send`] then rewrites it once, and [`output`] queues, punts or drops it. So a punted frame is
-//! always as it arrived.
+//! The general path is the definition. A frame goes through [`link`] and then [`labels`], [`ip`]
+//! or [`pseudowire`], which decide without writing to it. [`send`] then rewrites it once, and
+//! [`output`] queues, punts or drops it. So a punted frame is always as it arrived.
+//!
+//! [`express`] comes first, and takes the common cases with far fewer instructions.
 
+mod express;
 mod ip;
 mod labels;
 mod link;
@@ -12,7 +14,6 @@ mod originate;
 mod output;
 mod pseudowire;
 mod send;
-mod swap;
 mod watch;
 
 use std::sync::Arc;
@@ -20,8 +21,8 @@ use std::sync::Arc;
 use buffer::{Buffer, Burst};
 use wire::Time;
 
+use self::express::Ways;
 pub use self::originate::Originator;
-use self::swap::Ways;
 use self::watch::Watch;
 use crate::egress::{Backlog, Stage};
 use crate::punt::{self, PuntSender};
@@ -52,15 +53,15 @@ pub trait Io<B> {
 /// One worker's forwarding, or the slow path's. After `new` it neither allocates nor locks.
 pub struct Pipeline<B> {
     tables: Arc<Tables>,
+    ways: Ways,
     lane: Lane<B>,
 }
 
 /// What a pipeline keeps to itself.
 struct Lane<B> {
     index: usize,
-    /// Of the tables, when `ways` and the punt rates were last taken from them.
+    /// Of the tables, when the ways and the punt rates were last taken from them.
     generation: u64,
-    ways: Ways,
     /// By port.
     stages: Box<[Stage<B>]>,
     backlogs: Box<[Backlog<B>]>,
@@ -75,6 +76,7 @@ struct Pass<'a, B> {
     epoch: &'a Epoch,
     settings: &'a Settings,
     slots: Slots<'a>,
+    ways: &'a Ways,
     feeds: &'a [Arc<Feed>],
     lane: &'a mut Lane<B>,
     io: &'a mut dyn Io<B>,
@@ -113,14 +115,13 @@ impl<B: Buffer> Pipeline<B> {
         let lane = Lane {
             index,
             generation: 0,
-            ways: Ways::new(),
             stages: tables.ports.iter().map(|_| Stage::new()).collect(),
             backlogs: tables.ports.iter().map(|_| Backlog::new()).collect(),
             punts,
             dropped: Burst::new(),
             watch: Watch::new(),
         };
-        (Self { tables, lane }, receiver)
+        (Self { tables, ways: Ways::new(), lane }, receiver)
     }
 
     #[inline(always)]
@@ -130,18 +131,18 @@ impl<B: Buffer> Pipeline<B> {
         io: &'a mut dyn Io<B>,
         origin: Origin,
     ) -> Pass<'a, B> {
-        let Self { tables, lane } = self;
+        let Self { tables, ways, lane } = self;
         let generation = tables.generation();
         let settings = tables
             .settings
             .get(epoch)
             .expect("the writer publishes the settings before the tables");
         if std::mem::replace(&mut lane.generation, generation) != generation {
-            lane.ways.refresh(tables, epoch);
+            ways.refresh(tables, epoch);
             lane.punts.set_rates(&settings.punt);
         }
         let (slots, feeds) = (tables.lfib.slots(lane.index), tables.taps.feeds(epoch));
-        Pass { tables, epoch, settings, slots, feeds, lane, io, now: None, origin }
+        Pass { tables, epoch, settings, slots, ways, feeds, lane, io, now: None, origin }
     }
 
     /// Forwards the frames that `port` has received, and leaves `burst` empty.

@@ -2,7 +2,7 @@
 
 use std::net::IpAddr;
 
-use buffer::{BURST, Buffer};
+use buffer::{BURST, Buffer, Burst};
 use wire::punt::Reason;
 use wire::{EtherType, Lse};
 
@@ -105,25 +105,27 @@ impl<B: Buffer> Pass<'_, B> {
         else {
             return false;
         };
-        let mut actions =
-            binding.platform.iter().chain(binding.scoped.values().map(|(action, _)| action));
+        let scoped = binding.scoped.iter().flat_map(|scoped| scoped.values());
+        let mut actions = binding.platform.iter().chain(scoped.map(|(action, _)| action));
         actions.any(|action| !matches!(action, Action::Switch(_)))
     }
 
-    /// Queues a frame whose top label's TC tells its class.
+    /// Queues the first `count` frames of `burst`, whose top labels' TCs tell their classes.
     #[inline(always)]
-    pub(super) fn stage_swapped(&mut self, port: PortId, frame: B) {
-        let length = frame.bytes().len();
+    pub(super) fn stage_run(
+        &mut self,
+        port: PortId,
+        burst: &mut Burst<B>,
+        count: usize,
+        bytes: usize,
+    ) {
         let stage = &mut self.lane.stages[port];
-        match stage.frames.try_push(frame) {
-            Ok(()) => stage.bytes += length,
-            Err(full) => self.stage_after_flush(port, full.element()),
+        if count == burst.len() && stage.frames.is_empty() {
+            std::mem::swap(&mut stage.frames, burst);
+            stage.bytes = bytes;
+        } else {
+            burst.drain(..count).for_each(|frame| self.stage(port, frame, Priority::ByTc));
         }
-    }
-
-    #[cold]
-    fn stage_after_flush(&mut self, port: PortId, frame: B) {
-        self.stage(port, frame, Priority::ByTc);
     }
 
     #[inline(always)]

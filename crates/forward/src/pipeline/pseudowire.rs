@@ -3,24 +3,24 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use buffer::Buffer;
-use config::{Phb, PwMode};
+use config::PwMode;
 use wire::ethernet::{HEADER_LEN, TAG_LEN};
 use wire::punt::Reason;
 use wire::{EtherType, Label, Lse};
 
 use super::labels::Walk;
-use super::link::{field, outer_tag};
+use super::link::{field, outer_tag, tag_for};
 use super::send::{Departure, Edit};
 use super::{Arrival, Pass};
 use crate::DropReason;
 use crate::tables::{Circuit, Link};
 use crate::trace::Step;
 
-const CONTROL_WORD_LEN: usize = 4;
+pub(super) const CONTROL_WORD_LEN: usize = 4;
 const ADDRESSES_LEN: usize = 12;
 
 /// RFC 6073 section 7: enough for any number of segments.
-const PW_TTL: u8 = 255;
+pub(super) const PW_TTL: u8 = 255;
 
 /// Puts a tag into the frame at `start`, which moves its addresses four bytes forward.
 #[inline(always)]
@@ -32,7 +32,7 @@ pub(super) fn insert_tag(bytes: &mut [u8], start: usize, tag: u16) {
 
 /// Takes the outer tag out of the frame at `start`, which then starts four bytes later.
 #[inline(always)]
-fn remove_tag(bytes: &mut [u8], start: usize) {
+pub(super) fn remove_tag(bytes: &mut [u8], start: usize) {
     bytes.copy_within(start..start + ADDRESSES_LEN, start + TAG_LEN);
 }
 
@@ -41,6 +41,18 @@ fn remove_tag(bytes: &mut [u8], start: usize) {
 fn fits(link: &Link, frame: &[u8]) -> bool {
     let room = usize::from(link.mtu) + HEADER_LEN;
     frame.len() <= room || (frame.len() <= room + TAG_LEN && outer_tag(frame).is_some())
+}
+
+/// Whether a frame from the attachment circuit on `link` may enter its pseudowire.
+#[inline(always)]
+pub(super) fn admit(circuit: &Circuit, link: &Link, frame: &[u8]) -> Result<(), DropReason> {
+    // Section 4.4.5: flow control ends at the attachment circuit. The far end may strip a service
+    // tag, so the type beneath one counts too.
+    let type_at = ADDRESSES_LEN + circuit.vlan.map_or(0, |_| TAG_LEN);
+    if field(frame, type_at) == Some(EtherType::MAC_CONTROL.0) {
+        return Err(DropReason::MacControl);
+    }
+    if fits(link, frame) { Ok(()) } else { Err(DropReason::TooBig) }
 }
 
 impl<'a, B: Buffer> Pass<'a, B> {
@@ -54,19 +66,10 @@ impl<'a, B: Buffer> Pass<'a, B> {
         mut frame: B,
     ) {
         let length = frame.bytes().len();
-        // Section 4.4.5: flow control ends at the attachment circuit.
-        // The far end may strip a service tag, so the type beneath one counts too.
-        let type_at = ADDRESSES_LEN + circuit.vlan.map_or(0, |_| TAG_LEN);
-        if field(frame.bytes(), type_at) == Some(EtherType::MAC_CONTROL.0) {
-            return self.drop(DropReason::MacControl, frame);
+        if let Err(reason) = admit(circuit, arrival.link, frame.bytes()) {
+            return self.drop(reason, frame);
         }
-        if !fits(arrival.link, frame.bytes()) {
-            return self.drop(DropReason::TooBig, frame);
-        }
-        let priority = tag.map_or(0, |tag| tag >> 13);
-        let phb = circuit
-            .class
-            .map_or(self.settings.qos.from_pcp[usize::from(priority)], |class| Phb::new(class, 0));
+        let phb = circuit.phb(&self.settings.qos, tag);
         // Section 4.4.1: only the VLAN that the circuit is configured on delimits the service.
         let payload = match (circuit.mode, circuit.vlan) {
             (PwMode::Raw, None) | (PwMode::Tagged, Some(_)) => 0..length,
@@ -78,7 +81,7 @@ impl<'a, B: Buffer> Pass<'a, B> {
                 if !frame.reframe(-(TAG_LEN as isize), length + TAG_LEN) {
                     return self.drop(DropReason::NoBuffer, frame);
                 }
-                insert_tag(frame.bytes_mut(), TAG_LEN, priority << 13);
+                insert_tag(frame.bytes_mut(), TAG_LEN, tag.unwrap_or(0) & 0xe000);
                 0..length + TAG_LEN
             }
         };
@@ -137,7 +140,7 @@ impl<'a, B: Buffer> Pass<'a, B> {
         match (circuit.mode, circuit.vlan) {
             (PwMode::Raw, None) => {}
             (PwMode::Raw, Some(vlan)) => {
-                insert_tag(bytes, start, self.tag_for(phb, vlan));
+                insert_tag(bytes, start, tag_for(&self.settings.qos, phb, vlan));
                 start -= TAG_LEN;
             }
             (PwMode::Tagged, None) => {

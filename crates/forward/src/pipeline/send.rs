@@ -7,8 +7,9 @@ use buffer::Buffer;
 use config::{Assignment, Class, Model, Phb};
 use wire::ethernet::{HEADER_LEN, MIN_FRAME_LEN, TAG_LEN};
 use wire::punt::Reason;
-use wire::{EtherType, Label, Lse, MacAddr, Stack, Tc, VlanId};
+use wire::{EtherType, Label, Lse, MacAddr, Stack, Tc};
 
+use super::link::tag_for;
 use super::{Arrival, Origin, Pass, ip};
 use crate::tables::{Head, Link, LinkId, LspEnd, Nhlfe, Section};
 use crate::trace::Step;
@@ -21,7 +22,7 @@ const MAX_PUSHED: usize = config::MAX_NESTING + 3;
 #[derive(Clone, Copy)]
 pub(super) enum Edit {
     None,
-    Ip { ttl: u8, dscp: u8 },
+    Ip { family: ip::Family, ttl: u8, dscp: u8 },
     ControlWord { sequence: u16 },
 }
 
@@ -127,11 +128,6 @@ impl<'a, B: Buffer> Pass<'a, B> {
         }
     }
 
-    #[inline(always)]
-    pub(super) fn tag_for(&self, phb: Phb, vlan: VlanId) -> u16 {
-        u16::from(self.settings.qos.to_pcp[phb.index()]) << 13 | vlan.value()
-    }
-
     /// Pushes the labels of `section` and of every section beneath it, and sends the frame.
     pub(super) fn send<'s>(
         &mut self,
@@ -148,7 +144,7 @@ impl<'a, B: Buffer> Pass<'a, B> {
                 Section::Lsp(lsp) => Some(&**lsp),
                 Section::Tunnel(tunnel) => tunnel.active(self.epoch),
             };
-            let head = lsp.and_then(|lsp| Some((lsp, lsp.head.get(self.epoch)?)));
+            let head = lsp.and_then(|lsp| Some((lsp, lsp.head(self.epoch)?)));
             let Some((lsp, head, (last, others))) =
                 head.and_then(|(lsp, head)| Some((lsp, head, head.branches.split_last()?)))
             else {
@@ -239,7 +235,7 @@ impl<'a, B: Buffer> Pass<'a, B> {
         let Some(pushed) = departure.pushed.get(..departure.depth) else {
             return self.drop(DropReason::StackTooDeep, frame);
         };
-        let tag = link.vlan.map(|vlan| self.tag_for(departure.phb, vlan));
+        let tag = link.vlan.map(|vlan| tag_for(&self.settings.qos, departure.phb, vlan));
         let header_len = if tag.is_some() { HEADER_LEN + TAG_LEN } else { HEADER_LEN };
         let front = departure.payload.start as isize - (header_len + departure.overhead()) as isize;
         self.emit(link, departure.phb, front, header_len + packet_len, frame, |bytes| {
@@ -257,7 +253,7 @@ impl<'a, B: Buffer> Pass<'a, B> {
             }
             match departure.edit {
                 Edit::None => {}
-                Edit::Ip { ttl, dscp } => ip::rewrite(rest, ttl, dscp),
+                Edit::Ip { family, ttl, dscp } => ip::rewrite(rest, family, ttl, dscp),
                 Edit::ControlWord { sequence } => {
                     rest[..4].copy_from_slice(&u32::from(sequence).to_be_bytes())
                 }

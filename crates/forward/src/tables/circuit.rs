@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU16};
 
-use config::{Class, Name, PwMode};
+use config::{Class, Name, Phb, PwMode, Qos};
 use wire::VlanId;
 
 use super::{LinkId, Nhlfe};
@@ -26,6 +26,15 @@ pub(crate) struct Circuit {
     pub sequencing: bool,
     pub class: Option<Class>,
     pub state: Arc<PseudowireState>,
+}
+
+impl Circuit {
+    /// The class of a customer's frame whose outer tag is `tag`.
+    #[inline(always)]
+    pub fn phb(&self, qos: &Qos, tag: Option<u16>) -> Phb {
+        let by_priority = qos.from_pcp[usize::from(tag.unwrap_or(0) >> 13)];
+        self.class.map_or(by_priority, |class| Phb::new(class, 0))
+    }
 }
 
 /// What outlasts a change to the pseudowire's configuration.

@@ -12,7 +12,7 @@ use config::{Class, Model};
 use hashbrown::HashMap;
 use wire::{Label, Lse};
 
-use super::{Branches, Circuit, LABELS, LinkId, LspEnd, Replica, Slots};
+use super::{Branches, Circuit, LABELS, LinkId, LspEnd, Nhlfe, Replica, Section, Slots};
 use crate::counters::Meter;
 use crate::memory::{Published, PublishedMap, ZeroedArray};
 use crate::{Epoch, Traffic};
@@ -26,8 +26,14 @@ impl Word {
     /// See the label's [`Binding`].
     pub const BOUND: Self = Self(LinkId::LIMIT as u32 - 1);
 
-    pub fn swap(label: Label, link: LinkId) -> Self {
-        Self(Lse(link.0.into()).with_label(label).0)
+    /// The word for `branches`, if they are one ordinary label on a link.
+    pub fn of(branches: &[Nhlfe]) -> Option<Self> {
+        match branches {
+            [out @ Nhlfe { via: Section::Link(link), .. }] if out.is_plain() => {
+                Some(Self(Lse(link.0.into()).with_label(out.label).0))
+            }
+            _ => None,
+        }
     }
 
     #[inline(always)]
@@ -83,9 +89,20 @@ pub(crate) struct Tail {
 pub(crate) type Scoped = HashMap<Scope, (Action, Arc<Meter>)>;
 
 /// What a label means in each label space.
+#[repr(align(64))]
 pub(crate) struct Binding {
     pub platform: Option<Action>,
-    pub scoped: Scoped,
+    /// Boxed, so that a binding is one cache line.
+    pub scoped: Option<Box<Scoped>>,
+}
+
+const _: () = assert!(size_of::<Binding>() == 64);
+
+impl Binding {
+    #[inline(always)]
+    pub fn scoped(&self, scope: Scope) -> Option<&(Action, Arc<Meter>)> {
+        self.scoped.as_ref()?.get(&scope)
+    }
 }
 
 pub(crate) enum Entry<B> {
@@ -177,7 +194,7 @@ impl Lfib {
             return self.ever_counted(label)
                 - self.baselines.get(epoch, &label).copied().unwrap_or_default();
         };
-        let entry = self.binding(epoch, label).and_then(|binding| binding.scoped.get(&scope));
+        let entry = self.binding(epoch, label).and_then(|binding| binding.scoped(scope));
         entry.map(|(_, meter)| meter.read()).unwrap_or_default()
     }
 }

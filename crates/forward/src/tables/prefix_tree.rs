@@ -25,7 +25,6 @@ const fn position(bits: usize, length: u8) -> usize {
 }
 
 /// The first `length` bits of `key`.
-#[inline]
 fn truncate(key: u128, length: u8) -> u128 {
     key & !u128::MAX.unbounded_shr(length.into())
 }
@@ -42,16 +41,23 @@ impl<T: Clone> Sparse<T> {
         Self { present: 0, values: Arc::default() }
     }
 
-    #[inline]
+    #[inline(always)]
     fn rank(&self, position: usize) -> Result<usize, usize> {
         let up_to_here = self.present << (127 - position);
         let count = up_to_here.count_ones() as usize;
         if up_to_here >> 127 == 1 { Ok(count - 1) } else { Err(count) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn get(&self, position: usize) -> Option<&T> {
         self.values.get(self.rank(position).ok()?)
+    }
+
+    /// As `get` for a position below 64, in half the instructions.
+    #[inline(always)]
+    fn get_low(&self, position: usize) -> Option<&T> {
+        let up_to_here = (self.present as u64) << (63 - position);
+        (up_to_here >> 63 == 1).then(|| self.values.get(up_to_here.count_ones() as usize - 1))?
     }
 
     fn get_mut(&mut self, position: usize) -> Option<&mut T> {
@@ -80,30 +86,45 @@ struct Node<V> {
     children: Sparse<Node<V>>,
 }
 
+/// A key to look up, aligned to its most significant bit. IPv4 gets by with the shorter.
+pub(crate) trait Key: Copy {
+    /// The six bits after the first `depth`.
+    fn bits(self, depth: u8) -> usize;
+
+    fn starts_with(self, prefix: u128, length: u8) -> bool;
+}
+
+macro_rules! key {
+    ($($integer:ty),*) => {$(
+        impl Key for $integer {
+            #[inline(always)]
+            fn bits(self, depth: u8) -> usize {
+                (self << depth >> (Self::BITS - STRIDE as u32)) as usize
+            }
+
+            #[inline(always)]
+            fn starts_with(self, prefix: u128, length: u8) -> bool {
+                (self ^ (prefix >> (u128::BITS - Self::BITS)) as Self) & !(Self::MAX >> length) == 0
+            }
+        }
+    )*};
+}
+key!(u32, u128);
+
 impl<V: Clone> Node<V> {
     fn new(key: u128, depth: u8) -> Self {
         Self { key: truncate(key, depth), depth, prefixes: Sparse::new(), children: Sparse::new() }
     }
 
-    #[inline]
-    fn bits(&self, key: u128) -> usize {
-        (key << self.depth >> (128 - STRIDE)) as usize
-    }
-
-    /// How many leading bits `key` has in common with the keys beneath.
-    #[inline]
-    fn shared(&self, key: u128) -> u8 {
-        (self.key ^ key).leading_zeros() as u8
-    }
-
     fn set(&mut self, key: u128, length: u8, value: Option<V>) {
         let home = (length - 1) / STRIDE * STRIDE;
-        let fork = home.min(self.shared(key) / STRIDE * STRIDE);
+        let shared = (self.key ^ key).leading_zeros() as u8;
+        let fork = home.min(shared / STRIDE * STRIDE);
         if fork < self.depth {
             let below = std::mem::replace(self, Self::new(key, fork));
-            self.children.set(self.bits(below.key), Some(below));
+            self.children.set(below.key.bits(fork), Some(below));
         }
-        let bits = self.bits(key);
+        let bits = key.bits(self.depth);
         if self.depth == home {
             self.prefixes.set(position(bits, length - home), value);
         } else if let Some(child) = self.children.get_mut(bits) {
@@ -148,17 +169,19 @@ impl<V: Clone> PrefixTree<V> {
         }
     }
 
-    #[inline]
-    pub fn longest_match(&self, key: u128) -> Option<&V> {
+    /// No prefix may be longer than the key.
+    #[inline(always)]
+    pub fn longest_match(&self, key: impl Key) -> Option<&V> {
         let mut best = None;
         let mut next = Some(&self.root);
-        while let Some(node) = next.filter(|node| node.shared(key) >= node.depth) {
-            let bits = node.bits(key);
+        while let Some(node) = next {
+            let bits = key.bits(node.depth);
             let covering = node.prefixes.present & COVERING[bits];
-            if covering != 0 {
+            // The bits that the path skipped are compared only where they could make a match.
+            if covering != 0 && key.starts_with(node.key, node.depth) {
                 best = Some((node, covering));
             }
-            next = node.children.get(bits);
+            next = node.children.get_low(bits);
         }
         match best {
             Some((node, covering)) => node.prefixes.get(covering.ilog2() as usize),

@@ -29,23 +29,20 @@ pub(crate) struct Routes {
 }
 
 impl Routes {
-    #[inline]
+    #[inline(always)]
     pub fn lookup(&self, destination: IpAddr) -> Option<&Route> {
-        let tree = if destination.is_ipv4() { &self.v4 } else { &self.v6 };
-        tree.longest_match(key(destination))
+        match destination {
+            IpAddr::V4(address) => self.v4.longest_match(address.to_bits()),
+            IpAddr::V6(address) => self.v6.longest_match(address.to_bits()),
+        }
     }
 
     /// `None` removes the prefix.
     pub fn set(&mut self, prefix: IpNet, route: Option<Route>) {
-        let tree = if prefix.addr().is_ipv4() { &mut self.v4 } else { &mut self.v6 };
-        tree.set(key(prefix.network()), prefix.prefix_len(), route);
-    }
-}
-
-#[inline]
-fn key(address: IpAddr) -> u128 {
-    match address {
-        IpAddr::V4(address) => u128::from(address.to_bits()) << 96,
-        IpAddr::V6(address) => address.to_bits(),
+        let (tree, key) = match prefix.network() {
+            IpAddr::V4(network) => (&mut self.v4, u128::from(network.to_bits()) << 96),
+            IpAddr::V6(network) => (&mut self.v6, network.to_bits()),
+        };
+        tree.set(key, prefix.prefix_len(), route);
     }
 }

@@ -1,14 +1,14 @@
 //! The ways out. Each refers to the section beneath it, so a change to one moves all its clients.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use config::{Assignment, Class, Model, Name};
 use smallvec::SmallVec;
 use wire::Label;
 
-use super::LinkId;
+use super::{LinkId, Word};
 use crate::Epoch;
 use crate::counters::Meter;
 use crate::memory::Published;
@@ -29,6 +29,14 @@ pub(crate) struct Nhlfe {
     pub via: Section,
 }
 
+impl Nhlfe {
+    /// Whether it pushes an ordinary label.
+    #[inline(always)]
+    pub fn is_plain(&self) -> bool {
+        self.label != Label::IMPLICIT_NULL && self.assignment == Assignment::Downstream
+    }
+}
+
 /// More than one on a point-to-multipoint LSP.
 pub(crate) type Branches = SmallVec<[Nhlfe; 1]>;
 
@@ -36,9 +44,41 @@ pub(crate) type Branches = SmallVec<[Nhlfe; 1]>;
 pub(crate) struct LspEnd {
     pub name: Name,
     /// `None` if the LSP only ends here.
-    pub head: Published<Head>,
+    head: Published<Head>,
+    /// The head's TTL above its [`Word`], if those say it all; else 0.
+    plain_head: AtomicU64,
     pub blocked: AtomicBool,
     pub sent: Meter,
+}
+
+impl LspEnd {
+    pub fn new(name: Name, lanes: usize) -> Self {
+        let (head, plain_head, blocked) = Default::default();
+        Self { name, head, plain_head, blocked, sent: Meter::new(lanes) }
+    }
+
+    #[inline]
+    pub fn head<'a>(&'a self, epoch: &'a Epoch) -> Option<&'a Head> {
+        self.head.get(epoch)
+    }
+
+    /// The label, the link and the TTL of an E-LSP in a pipe model that lies right on a link.
+    /// For any other, the word is empty.
+    #[inline(always)]
+    pub fn plain_head(&self) -> (Word, u8) {
+        let plain = self.plain_head.load(Relaxed);
+        (Word(plain as u32), (plain >> 32) as u8)
+    }
+
+    pub fn set_head(&self, epoch: &Epoch, head: Option<Head>) {
+        let plain =
+            head.as_ref().filter(|head| head.model != Model::Uniform && head.class.is_none());
+        let plain = plain.and_then(|head| {
+            Some(u64::from(head.ttl) << 32 | u64::from(Word::of(&head.branches)?.0))
+        });
+        self.head.set(epoch, head);
+        self.plain_head.store(plain.unwrap_or(0), Relaxed);
+    }
 }
 
 /// How a packet enters an LSP.

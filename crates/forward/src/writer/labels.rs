@@ -2,15 +2,12 @@
 
 use std::sync::Arc;
 
-use config::{Assignment, Config, InLabel, LabelSpace, Owner};
-use wire::Label;
+use config::{Config, InLabel, LabelSpace, Owner};
 
 use super::Writer;
 use crate::Epoch;
 use crate::counters::Meter;
-use crate::tables::{
-    Action, Binding, Entry, Named, Nhlfe, Scope, Scoped, Section, Switch, Tail, Word,
-};
+use crate::tables::{Action, Binding, Entry, Named, Scope, Scoped, Switch, Tail, Word};
 
 impl Writer {
     pub(super) fn write_labels(
@@ -34,7 +31,10 @@ impl Writer {
             let entry = match (&platform, platform.as_ref().and_then(plain_swap)) {
                 (None, _) if scoped.is_empty() => Entry::Empty,
                 (_, Some(word)) if scoped.is_empty() => Entry::Swap(word),
-                _ => Entry::Bound(Binding { platform, scoped }),
+                _ => Entry::Bound(Binding {
+                    platform,
+                    scoped: (!scoped.is_empty()).then(|| scoped.into()),
+                }),
             };
             self.tables.lfib.set(epoch, label, entry);
         }
@@ -43,7 +43,8 @@ impl Writer {
     /// A label's entries outside the platform's space, with those of `keys` written anew.
     fn scoped(&self, epoch: &Epoch, config: &Config, keys: &[InLabel]) -> Scoped {
         let present = self.tables.lfib.binding(epoch, keys[0].label);
-        let mut scoped = present.map(|binding| binding.scoped.clone()).unwrap_or_default();
+        let mut scoped =
+            present.and_then(|binding| binding.scoped.as_deref().cloned()).unwrap_or_default();
         for key in keys {
             let scope = match &key.space {
                 // The name of a removed interface may mean something else by now.
@@ -93,13 +94,9 @@ impl Writer {
 
 /// The word that says all there is to say about `action`, if one can.
 fn plain_swap(action: &Action) -> Option<Word> {
-    let Action::Switch(Switch { branches, leaf: false, class: None, opaque: false, .. }) = action
-    else {
-        return None;
-    };
-    match branches[..] {
-        [Nhlfe { label, assignment: Assignment::Downstream, via: Section::Link(link) }] => {
-            (label != Label::IMPLICIT_NULL).then(|| Word::swap(label, link))
+    match action {
+        Action::Switch(Switch { branches, leaf: false, class: None, opaque: false, .. }) => {
+            Word::of(branches)
         }
         _ => None,
     }

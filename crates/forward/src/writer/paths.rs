@@ -1,14 +1,11 @@
 //! Writing LSPs, tunnels and pseudowires.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use config::{Config, Item, Name, Outgoing, Pseudowire};
 
 use super::Writer;
 use crate::Epoch;
-use crate::counters::Meter;
-use crate::memory::Published;
 use crate::tables::{
     Branches, Circuit, ContextId, Head, LspEnd, Named, Nhlfe, PseudowireState, Section,
 };
@@ -27,8 +24,7 @@ impl Writer {
                 (name, Some(Named::Context(ContextId(self.next_context))))
             }
             Item::Lsp(name) if self.lsp_end(epoch, name).is_none() => {
-                let (head, blocked) = (Published::default(), AtomicBool::new(false));
-                let end = LspEnd { name: name.clone(), head, blocked, sent: Meter::new(lanes) };
+                let end = LspEnd::new(name.clone(), lanes);
                 (name, Some(Named::Section(Section::Lsp(Arc::new(end)))))
             }
             Item::Tunnel(name)
@@ -65,7 +61,7 @@ impl Writer {
     pub(super) fn write_section(&self, epoch: &Epoch, config: &Config, name: &Name) {
         let prepare = |name: &Name| {
             let is_blank = match self.tables.section(epoch, name) {
-                Some(Section::Lsp(end)) => end.head.get(epoch).is_none(),
+                Some(Section::Lsp(end)) => end.head(epoch).is_none(),
                 Some(Section::Tunnel(tunnel)) => tunnel.lsps.get(epoch).is_none(),
                 _ => false,
             };
@@ -78,7 +74,7 @@ impl Writer {
                 lsp.outs.iter().for_each(|out| prepare(out.via.name()));
                 let branches = self.branches(epoch, &lsp.outs);
                 let head = Head { branches, model: lsp.model, ttl: lsp.ttl, class: lsp.class };
-                end.head.set(epoch, (!lsp.outs.is_empty()).then_some(head));
+                end.set_head(epoch, (!lsp.outs.is_empty()).then_some(head));
             }
             (Some(Section::Tunnel(tunnel)), _, Some(configured)) => {
                 let names = [configured.working.as_ref(), configured.protect.as_ref()];

@@ -1,0 +1,175 @@
+//! The common cases, which the router's speed rests on.
+//!
+//! Each function here either finishes a frame just as the general path would, or returns `None`
+//! with the frame and the counters untouched. Nothing here drops, punts or traces. It covers
+//! untagged links, platform labels, E-LSPs in the pipe models, one server LSP, and raw pseudowires.
+
+mod exit;
+mod ip;
+mod labels;
+mod pseudowire;
+mod ways;
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use buffer::{BURST, Buffer, Burst};
+use config::{Peer, Qos};
+use wire::ethernet::{HEADER_LEN, MIN_FRAME_LEN};
+use wire::{EtherType, Lse, MacAddr};
+
+pub(super) use self::ways::Ways;
+use super::Pass;
+use super::ip::Family;
+use crate::tables::{Claim, Lfib, LinkId, Links, Port, Route, Routes, Slots};
+use crate::{Epoch, PortId, Priority, Tables};
+
+/// Where a finished frame goes.
+type Done = (PortId, Priority);
+
+/// The tables, and the port whose burst this is.
+#[derive(Clone, Copy)]
+struct Express<'a> {
+    tables: &'a Tables,
+    epoch: &'a Epoch,
+    lane: usize,
+    lfib: &'a Lfib,
+    slots: Slots<'a>,
+    ways: &'a Ways,
+    links: &'a Links,
+    routes: &'a Routes,
+    qos: &'a Qos,
+    port: &'a Port,
+    /// The destination addresses that mean us. None does on a port that is an attachment circuit.
+    stations: [u64; 2],
+    takes_labels: bool,
+}
+
+/// A destination address as a number that compares in one instruction.
+#[inline(always)]
+fn station(bytes: [u8; 8]) -> u64 {
+    u64::from_le_bytes(bytes) << 16
+}
+
+/// No address gives this.
+const NO_STATION: u64 = 1;
+
+impl<'a> Express<'a> {
+    /// `None` if every frame of the port needs a closer look.
+    #[inline(always)]
+    fn new<B>(pass: &Pass<'a, B>, port_id: PortId) -> Option<Self> {
+        let Pass { tables, epoch, slots, ways, .. } = *pass;
+        let (port, links) = (&tables.ports[port_id], tables.links.get(epoch)?);
+        let link = links.get(LinkId::of_port(port_id))?;
+        if link.state.blocked.load(Relaxed) || !pass.feeds.is_empty() {
+            return None;
+        }
+        let shared =
+            if link.peer == Peer::PointToPoint { MacAddr::POINT_TO_POINT } else { link.mac };
+        let stations = match port.claim(epoch, None) {
+            Some(Claim::Circuit(_) | Claim::Link(_)) => [NO_STATION; 2],
+            None => [link.mac, shared]
+                .map(|MacAddr([a, b, c, d, e, f])| station([a, b, c, d, e, f, 0, 0])),
+        };
+        Some(Self {
+            tables,
+            epoch,
+            lane: pass.lane.index,
+            lfib: &tables.lfib,
+            slots,
+            ways,
+            links,
+            routes: tables.routes.get(epoch)?,
+            qos: &pass.settings.qos,
+            port,
+            stations,
+            takes_labels: link.mpls && !link.ingress_filter,
+        })
+    }
+
+    /// The type of a frame that is addressed to us.
+    #[inline(always)]
+    fn ethertype(&self, head: &[u8; MIN_FRAME_LEN]) -> Option<EtherType> {
+        let destination = station(*head.first_chunk()?);
+        let is_ours = destination == self.stations[0] || destination == self.stations[1];
+        is_ours.then(|| EtherType(u16::from_be_bytes([head[12], head[13]])))
+    }
+
+    /// Starts the loads that a frame will wait for, and returns its route if it is IP.
+    #[inline(always)]
+    fn look_ahead(&self, frame: &[u8]) -> Option<&'a Route> {
+        let head = frame.first_chunk()?;
+        match self.ethertype(head)? {
+            EtherType::MPLS => self.prefetch_labels(head).and(None),
+            EtherType::IPV4 => self.find_route(&head[HEADER_LEN..], Family::V4),
+            EtherType::IPV6 => self.find_route(&head[HEADER_LEN..], Family::V6),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    fn forward<B: Buffer>(&self, frame: &mut B, route: Option<&'a Route>) -> Option<Done> {
+        match self.ethertype(frame.bytes().first_chunk()?) {
+            Some(EtherType::MPLS) if self.takes_labels => self.labelled(frame),
+            Some(EtherType::IPV4) => self.ip(frame, HEADER_LEN, Family::V4, route?, None),
+            Some(EtherType::IPV6) => self.ip(frame, HEADER_LEN, Family::V6, route?, None),
+            _ => self.enter_pseudowire(frame),
+        }
+    }
+
+    /// Swaps frames in place for as long as all go to one port. Returns that and their number.
+    #[inline(always)]
+    fn swap_run<B: Buffer>(&self, burst: &mut [B]) -> Option<(PortId, usize)> {
+        let first = Lse::read(burst.first()?.bytes().get(HEADER_LEN..)?)?;
+        let port = self.ways.get(self.slots.word(first.label()).link()).port;
+        let swaps = |frame: &mut B| {
+            let length = frame.bytes().len();
+            let head = frame.bytes_mut().first_chunk_mut()?;
+            self.ethertype(head).filter(|&ethertype| ethertype == EtherType::MPLS)?;
+            self.swap(head, length, |way| way.port == port)
+        };
+        let count = burst.iter_mut().map_while(swaps).count();
+        (count > 0).then_some((port.into(), count))
+    }
+}
+
+impl<'a, B: Buffer> Pass<'a, B> {
+    #[inline(always)]
+    pub(super) fn receive_burst(&mut self, port: PortId, burst: &mut Burst<B>) {
+        let slots = self.slots;
+        let mut bytes = 0;
+        // All the burst's cache misses overlap here, on the frames and then on their labels.
+        for frame in burst.iter() {
+            bytes += frame.bytes().len();
+            if let Some(top) = frame.bytes().get(HEADER_LEN..).and_then(Lse::read) {
+                slots.prefetch(top.label());
+            }
+        }
+        self.tables.ports[port].state.received.add(self.lane.index, burst.len(), bytes);
+
+        let Some(express) = Express::new(self, port) else {
+            return burst.drain(..).for_each(|frame| self.receive_frame(port, frame));
+        };
+        if let Some((out, count)) = express.takes_labels.then(|| express.swap_run(burst)).flatten()
+        {
+            self.stage_run(out, burst, count, bytes);
+        }
+        if !burst.is_empty() {
+            self.receive_mixed(&express, port, burst);
+        }
+    }
+
+    /// Takes the frames in their order, so that no path overtakes another.
+    #[inline(never)]
+    fn receive_mixed(&mut self, express: &Express<'a>, port: PortId, burst: &mut Burst<B>) {
+        let mut routes = [None; BURST];
+        for (frame, route) in burst.iter().zip(&mut routes) {
+            *route = express.look_ahead(frame.bytes());
+        }
+        for (mut frame, &route) in burst.drain(..).zip(&routes) {
+            match express.forward(&mut frame, route) {
+                Some((out, priority)) => self.stage(out, frame, priority),
+                None => self.receive_frame(port, frame),
+            }
+        }
+    }
+}
