@@ -1,0 +1,163 @@
+//! The burst pipeline does what a plain, slow router written from the RFCs does, on random tables
+//! and frames.
+//!
+//! The cases are seeded. `LSRD_MODEL_CASES=5000` runs more of them.
+
+mod pair;
+mod random;
+mod reference;
+
+use std::collections::BTreeSet;
+
+use buffer::BURST;
+use config::Config;
+use fastrand::Rng;
+use forward::DropReason;
+use forward::trace::{Filter, Point, Tap};
+use wire::punt::Reason;
+
+use self::pair::Pair;
+use self::random::{Dice, Frames, Genes, PORTS};
+use self::reference::Fate;
+
+const CASES: u64 = 40;
+const FRAMES_PER_CASE: usize = 600;
+
+/// The reference's rules for frames that it forwards.
+const RULES: [&str; 27] = [
+    "platform label space",
+    "interface label space",
+    "context label space",
+    "context label",
+    "explicit null",
+    "entropy label",
+    "swap",
+    "segment swap",
+    "branch and leaf",
+    "uniform pop",
+    "pipe pop",
+    "short pipe pop",
+    "uniform PHP",
+    "short pipe PHP",
+    "uniform push",
+    "pipe push",
+    "E-LSP push",
+    "L-LSP push",
+    "working LSP",
+    "protect LSP",
+    "IPv4 route",
+    "IPv6 route",
+    "raw ingress",
+    "raw egress",
+    "tagged ingress",
+    "tagged egress",
+    "sent",
+];
+
+/// These come of scarce resources and of the slow path's own packets, which are not modelled.
+const NOT_MODELLED: [DropReason; 8] = [
+    DropReason::Oversized,
+    DropReason::NoPath,
+    DropReason::NoBuffer,
+    DropReason::PuntPoliced,
+    DropReason::PuntQueueFull,
+    DropReason::EgressFull,
+    DropReason::EgressStalled,
+    DropReason::HandOverFull,
+];
+
+#[derive(Clone, Copy)]
+struct Plan {
+    first_seed: u64,
+    longest_burst: usize,
+    traced: bool,
+    reloads: usize,
+}
+
+const PLAIN: Plan = Plan { first_seed: 0, longest_burst: BURST, traced: false, reloads: 0 };
+
+/// Of the four, this has the failures that are easiest to read.
+#[test]
+fn single_frames_fare_as_in_the_reference() {
+    check(Plan { longest_burst: 1, ..PLAIN });
+}
+
+#[test]
+fn bursts_fare_as_their_frames_would_one_by_one() {
+    check(Plan { first_seed: 1 << 32, ..PLAIN });
+}
+
+#[test]
+fn tracing_changes_nothing() {
+    check(Plan { first_seed: 2 << 32, traced: true, ..PLAIN });
+}
+
+#[test]
+fn reloaded_tables_behave_as_new_ones() {
+    check(Plan { first_seed: 3 << 32, reloads: 4, ..PLAIN });
+}
+
+fn check(plan: Plan) {
+    let cases = std::env::var("LSRD_MODEL_CASES").map_or(CASES, |cases| cases.parse().unwrap());
+    let seen: BTreeSet<_> = (0..cases).flat_map(|case| run(plan, plan.first_seed + case)).collect();
+    let drops = DropReason::ALL.iter().filter(|it| !NOT_MODELLED.contains(it)).map(|it| it.name());
+    let missing: Vec<_> =
+        drops.chain(Reason::NAMES).chain(RULES).filter(|it| !seen.contains(it)).collect();
+    assert!(missing.is_empty(), "no case led to {missing:?}");
+}
+
+/// Returns the names of the outcomes and rules that came up.
+fn run(plan: Plan, seed: u64) -> BTreeSet<&'static str> {
+    let rng = &mut Rng::with_seed(seed);
+    let mut genes = Genes::new(rng);
+    let load = |genes: &Genes| Config::parse(&genes.to_toml()).unwrap_or_else(|it| panic!("{it}"));
+    let mut pair = Pair::new(load(&genes));
+    let everything = Filter { points: vec![Point::Received, Point::Sent], ..Filter::default() };
+    let _tap = plan.traced.then(|| Tap::open(pair.tables(), everything).unwrap());
+    let mut seen = BTreeSet::new();
+    for round in 0..=plan.reloads {
+        if round > 0 {
+            genes.mutate(rng);
+            pair.reload(load(&genes));
+        }
+        // Not always, lest it repair what a reload has left stale.
+        if round == 0 || rng.bool() {
+            pair.stir(rng);
+        }
+        match exercise(&mut pair, rng, plan) {
+            Ok(outcomes) => seen.extend(outcomes),
+            Err(difference) => panic!(
+                "{}\n{:?}\nseed {seed}, after {round} reloads: {difference}",
+                genes.to_toml(),
+                pair.state
+            ),
+        }
+    }
+    &seen | &pair.state.applied
+}
+
+fn exercise(pair: &mut Pair, rng: &mut Rng, plan: Plan) -> Result<BTreeSet<&'static str>, String> {
+    let mut outcomes = BTreeSet::new();
+    let mut left = FRAMES_PER_CASE / (plan.reloads + 1);
+    while left > 0 {
+        let (port, length) = (rng.usize(..PORTS), rng.pick(&[2, 7, 33, BURST]));
+        let length = length.min(plan.longest_burst).min(left);
+        let mut source = Frames { config: &pair.config, rng };
+        let mut frames: Vec<Vec<u8>> = Vec::new();
+        // Runs of like frames, as real traffic has.
+        while frames.len() < length {
+            let repeats = if source.rng.one_in(32) { source.rng.usize(..BURST) } else { 1 };
+            frames.extend(std::iter::repeat_n(source.frame(port), repeats));
+        }
+        frames.truncate(length);
+        left -= length;
+        outcomes.extend(pair.compare(rng.usize(..2), port, &frames)?.iter().map(
+            |fate| match fate {
+                Fate::Sent(..) => "sent",
+                Fate::Punted(reason, _) => reason.name(),
+                Fate::Dropped(reason) => reason.name(),
+            },
+        ));
+    }
+    pair.check_counters().map(|()| outcomes)
+}

@@ -1,0 +1,119 @@
+//! A plain, slow router, written from the RFCs. It reads the configuration as it stands, takes one
+//! frame at a time, and builds each new frame from the inside out. It shares no code with the
+//! pipeline, not even the header types.
+//!
+//! A comment that starts with "Choice" marks what the texts leave open. So is the counter of a
+//! frame that has several faults.
+
+pub mod headers;
+mod ip;
+mod labels;
+mod link;
+mod pseudowire;
+mod send;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::net::IpAddr;
+
+use config::{Carrier, Config, InLabel, Interface, Name, Owner};
+use forward::{DropReason, PortId, Traffic};
+use wire::punt::Reason;
+
+use self::headers::Mac;
+
+/// What becomes of a frame, or of one copy of it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Fate {
+    Sent(PortId, Vec<u8>),
+    Punted(Reason, Context),
+    Dropped(DropReason),
+}
+
+fn discard(reason: DropReason) -> Vec<Fate> {
+    vec![Fate::Dropped(reason)]
+}
+
+/// What goes to the slow path with a frame (RFC 5960 section 4).
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Context {
+    pub interface: Name,
+    pub header_len: usize,
+    pub popped: usize,
+}
+
+impl Context {
+    fn punt(&self, reason: Reason) -> Vec<Fate> {
+        vec![Fate::Punted(reason, self.clone())]
+    }
+}
+
+/// All that the router knows besides its configuration.
+#[derive(Debug, Default)]
+pub struct State {
+    pub down: BTreeSet<PortId>,
+    /// Tunnels whose traffic is on the protect LSP.
+    pub protecting: BTreeSet<Name>,
+    pub blocked: BTreeSet<Name>,
+    pub neighbours: BTreeMap<(Name, IpAddr), Mac>,
+    /// By pseudowire, the last sequence number that was sent.
+    pub last_sent: BTreeMap<Name, u16>,
+    /// Likewise the last that was accepted, and how many packets have been late since.
+    pub last_accepted: BTreeMap<Name, (u16, usize)>,
+    pub counted: BTreeMap<InLabel, Traffic>,
+    /// The rules that have been applied, so that a test can tell that it reached them all.
+    pub applied: BTreeSet<&'static str>,
+}
+
+pub struct Reference<'a> {
+    config: &'a Config,
+    state: &'a mut State,
+    /// Of the frame in hand, as it arrived.
+    length: usize,
+}
+
+impl<'a> Reference<'a> {
+    /// What becomes of `frame` when `port` receives it.
+    pub fn fates(
+        config: &'a Config,
+        state: &'a mut State,
+        port: PortId,
+        frame: &[u8],
+    ) -> Vec<Fate> {
+        Self { config, state, length: frame.len() }.receive(port, frame)
+    }
+
+    fn note(&mut self, rule: &'static str) {
+        self.state.applied.insert(rule);
+    }
+}
+
+pub fn ports(config: &Config) -> Vec<&Interface> {
+    config.interfaces.values().filter(|it| matches!(it.carrier, Carrier::Device(_))).collect()
+}
+
+/// The port that carries an interface, and its VLAN there.
+pub fn place_of(config: &Config, interface: &Interface) -> (PortId, Option<u16>) {
+    let (port, vlan) = match &interface.carrier {
+        Carrier::Device(_) => (&interface.name, None),
+        Carrier::Vlan { parent, vlan } => (parent, Some(vlan.value())),
+    };
+    (ports(config).iter().position(|it| it.name == *port).unwrap(), vlan)
+}
+
+/// The address that a port's device comes with.
+pub fn device_mac(port: PortId) -> Mac {
+    [2, 0, 0, 0, 0xde, port as u8]
+}
+
+pub fn mac_of(config: &Config, interface: &Interface) -> Mac {
+    let (port, _) = place_of(config, interface);
+    interface.mac.or(ports(config)[port].mac).map_or(device_mac(port), |mac| mac.0)
+}
+
+/// Every incoming label, and what it belongs to.
+pub fn entries(config: &Config) -> impl Iterator<Item = (&InLabel, Owner<'_>)> {
+    (config.lsps.values().map(Owner::Lsp))
+        .chain(config.pseudowires.values().map(Owner::Pseudowire))
+        .chain(config.transits.iter().map(Owner::Transit))
+        .filter_map(|owner| Some((&owner.incoming()?.key, owner)))
+}
