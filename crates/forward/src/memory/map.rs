@@ -23,6 +23,8 @@ where
     V: Clone + Send + Sync + 'static,
 {
     pub fn new(buckets: usize) -> Self {
+        // Loom builds the tables anew for each order that it tries.
+        let buckets = if cfg!(crossbeam_loom) { 1 } else { buckets };
         let buckets = (0..buckets.next_power_of_two()).map(|_| Published::default()).collect();
         Self { hasher: DefaultHashBuilder::default(), buckets }
     }

@@ -1,9 +1,14 @@
 //! The memory that threads share. This module holds all the `unsafe` code of the crate.
 
+pub(crate) mod atomic;
+#[cfg(all(test, crossbeam_loom))]
+#[allow(unsafe_code)]
+mod interleavings;
 mod map;
 #[allow(unsafe_code)]
 mod published;
 #[allow(unsafe_code)]
+#[cfg_attr(crossbeam_loom, path = "interleavings/zeroed.rs")]
 mod zeroed;
 
 pub(crate) use map::PublishedMap;
