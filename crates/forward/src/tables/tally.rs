@@ -5,15 +5,17 @@
 //! carried into a full-size total.
 
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicU32, AtomicU64, fence};
 
 use wire::Label;
 
 use super::Word;
 use crate::Traffic;
+use crate::memory::atomic::{AtomicU32, AtomicU64, fence, yield_now};
 use crate::memory::{ZeroedArray, prefetch};
 
-pub(crate) const LABELS: usize = Label::MAX.value() as usize + 1;
+/// Loom builds the tables anew for each order that it tries, so there they are small.
+pub(crate) const LABELS: usize =
+    if cfg!(crossbeam_loom) { 2 } else { Label::MAX.value() as usize + 1 };
 
 /// A tally is nine bits of packets above these bits of bytes.
 const BYTE_BITS: u32 = 23;
@@ -108,7 +110,7 @@ impl Replica {
                     bytes: bytes + tally % (1 << BYTE_BITS),
                 };
             }
-            std::thread::yield_now();
+            yield_now();
         }
     }
 }
