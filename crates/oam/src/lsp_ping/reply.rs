@@ -126,7 +126,8 @@ impl Reply<'_, '_> {
         let in_ip =
             self.received.udp.map(|udp| (ip_channel(udp.source.ip()), self.in_ip(udp, message)));
         let (channel, payload) = in_ip.unwrap_or_else(|| (Channel::ON_DEMAND_CV, message.to_vec()));
-        let alerted = self.selector.lane_of(self.selection.way).filter(|_| self.wants_alert());
+        let alerted =
+            self.wants_alert().then(|| self.selector.lane_of(self.selection.way)).flatten();
         match (self.selection.way, alerted) {
             (Way::Lane(lane), _) | (Way::Ip(_), Some(lane)) => {
                 self.framing(lane).wrap(lane.out, channel, &payload)

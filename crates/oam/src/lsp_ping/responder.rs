@@ -90,7 +90,7 @@ impl Responder {
         let silent = modes == [ReplyMode::NONE];
         let selection = (!silent).then(|| selector.select(modes, &tlvs, &implied)).flatten();
         let return_path = match selection.as_ref().map(|selection| selection.way) {
-            Some(Way::Lane(lane)) => lane.path.map(|path| path.name().clone()),
+            Some(Way::Lane(lane)) => lane.path,
             _ => None,
         };
         let reply = selection.map(|selection| {
@@ -101,7 +101,8 @@ impl Responder {
         if let (true, Some(path), Some(requester), Some(discriminator @ 1..)) =
             (passed, tested, requester, tlvs.bfd_discriminator)
         {
-            let path = path.name().clone();
+            let (path, return_path) =
+                (path.name().clone(), return_path.map(|back| back.name().clone()));
             cx.signal(Signal::Bootstrapped { path, discriminator, requester, return_path });
         }
         match (reply, tlvs.jitter) {

@@ -85,9 +85,12 @@ impl<'a> Selector<'a> {
                 _ => (mode, tlvs.reply_paths.first()),
             })
         };
+        // With no choice to make, the path's health need not be looked up.
+        let usable: Usable =
+            if modes == [ReplyMode::CONTROL_CHANNEL] { |_, _| true } else { Self::is_up };
         let as_asked = wishes().find_map(|(mode, asked)| {
             let found = mode == ReplyMode::SPECIFIED_PATH;
-            Some(Selection { way: self.as_asked(mode, asked, Self::is_up)?, mode, asked, found })
+            Some(Selection { way: self.as_asked(mode, asked, usable)?, mode, asked, found })
         });
         as_asked.or_else(|| wishes().find_map(|(mode, asked)| self.otherwise(mode, asked)))
     }
@@ -254,6 +257,9 @@ pub fn plays(lsp: &Lsp, which: TunnelLsp) -> bool {
 /// The modes to try: a valid Reply Mode Order, or else the header's (RFC 7737 section 3.2).
 pub fn modes<'a>(header: &'a ReplyMode, tlvs: &'a Tlvs) -> &'a [ReplyMode] {
     let order = tlvs.mode_order.as_slice();
+    if order.is_empty() {
+        return std::slice::from_ref(header);
+    }
     let mut counts = [0; 256];
     order.iter().for_each(|mode| counts[usize::from(mode.0)] += 1);
     let is_valid = |mode: &ReplyMode| match (*mode, counts[usize::from(mode.0)]) {
