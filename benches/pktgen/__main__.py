@@ -17,7 +17,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from .generator import Generator, Trial, command_line, running
+from .generator import LEAST_PERCENT, Generator, Trial, command_line, running
 
 MEMIF_DEVICES = [
     f"net_memif{port},role=client,rsize=14,socket=/lsrd-{side}"
@@ -25,8 +25,6 @@ MEMIF_DEVICES = [
 ]
 # The CPU of the worker in memif.toml.
 LSRD_CPU = 1
-# The slowest that Pktgen sends.
-LEAST_PERCENT = 0.01
 
 
 def arguments() -> argparse.Namespace:

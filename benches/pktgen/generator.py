@@ -20,6 +20,8 @@ SENDER, RECEIVER = 0, 1
 FCS = 4
 # The preamble and the gap between frames.
 WIRE_OVERHEAD = 20
+# The slowest that Pktgen sends.
+LEAST_PERCENT = 0.01
 
 
 @dataclass(frozen=True)
@@ -131,9 +133,13 @@ class Generator:
         if count >= 1 << 31:
             sys.exit("Pktgen cannot count that many frames: lower --seconds or --from-percent")
         before = self.totals()
-        self.tell(f"set 0 size {size}", f"set 0 rate {percent:.3f}", f"set 0 count {count}")
+        # Pktgen builds its frames after the start, then makes up for that time in one burst.
+        self.tell(f"set 0 size {size}", f"set 0 rate {LEAST_PERCENT}", f"set 0 count {count}")
         self.tell("start 0")
         self.program.wait("Pktgen sends", lambda: self.sent() > before[0])
+        self.tell(f"set 0 rate {percent:.3f}")
+        warm = self.sent() + min(target / 10, 100_000)
+        self.program.wait("Pktgen is up to speed", lambda: self.sent() > warm)
         began, first = time.monotonic(), self.sent()
         time.sleep(seconds)
         achieved = (self.sent() - first) / (time.monotonic() - began)
