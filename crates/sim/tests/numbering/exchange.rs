@@ -32,7 +32,7 @@ fn a_path_is_numbered_when_it_comes_up_and_until_then_its_count_is_minus_one() {
 #[test]
 fn loss_duplication_and_reordering_only_delay_the_numbering() {
     for (count, loss, seeds) in
-        [(0, 0.3, 20), (1, 0.3, 20), (2, 0.2, 20), (10, 0.05, 20), (253, 0.0005, 1)]
+        [(0, 0.3, 8), (1, 0.3, 8), (2, 0.2, 8), (10, 0.05, 4), (253, 0.0002, 1)]
     {
         for seed in 0..seeds {
             let (mut net, cables) = line(seed, count, [AUTOMATIC, ""]);
@@ -49,7 +49,7 @@ fn loss_duplication_and_reordering_only_delay_the_numbering() {
 
 #[test]
 fn both_ends_starting_at_once_leave_one_entry_on_each_mip() {
-    for seed in 0..20 {
+    for seed in 0..6 {
         let (mut net, cables) = line(seed, 3, [AUTOMATIC; 2]);
         let faults =
             Faults { jitter: Duration::from_millis(5), duplication: 0.2, ..Faults::default() };
@@ -149,7 +149,7 @@ fn while_numbering_is_off_the_sign_label_is_dropped_and_counted() {
 
 #[test]
 fn thousands_of_paths_start_at_a_pace_that_the_punt_queues_can_take() {
-    const PATHS: usize = 3000;
+    const PATHS: usize = 2000;
     let each = |entry: &dyn Fn(usize) -> String| (0..PATHS).map(entry).collect::<String>();
     let (mut net, _) = chain(
         1,

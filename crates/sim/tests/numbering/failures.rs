@@ -8,8 +8,8 @@ use crate::line::*;
 /// Section 2. The request has 16 bytes, and 4 more for each MIP and for each server LSP.
 #[test]
 fn a_request_that_would_outgrow_the_mtu_raises_a_logged_and_counted_alarm() {
-    for (mtu, servers, fits) in [(576, 0, true), (579, 1, false), (580, 1, true)] {
-        let count = (576 - 16) / 4;
+    for (mtu, servers, fits) in [(72, 0, true), (71, 0, false), (75, 1, false), (76, 1, true)] {
+        let count = (72 - 16) / 4;
         let (mut net, _) = line(1, count, ["", ""]);
         let (last, [east, west]) = (format!("m{count}"), [100 + count, 500 + count]);
         let (via, server) =
@@ -26,7 +26,7 @@ fn a_request_that_would_outgrow_the_mtu_raises_a_logged_and_counted_alarm() {
         let alarms = events(&net, &last, "numbering_mtu_exceeded");
         assert_eq!(net[&last].dropped("numbering_mtu_exceeded"), if fits { 0 } else { 5 });
         assert_eq!(alarms.is_empty(), fits);
-        assert!(alarms.iter().all(|alarm| alarm.contains("needs 576 bytes")), "{alarms:?}");
+        assert!(alarms.iter().all(|alarm| alarm.contains("needs 72 bytes")), "{alarms:?}");
     }
 }
 

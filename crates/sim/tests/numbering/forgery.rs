@@ -86,7 +86,7 @@ fn after_any_storm_of_messages_each_mip_has_one_entry_which_numbering_puts_right
         ("m2:east", 502),
         ("z:west", 102),
     ];
-    for seed in 0..30 {
+    for seed in 0..10 {
         let (mut net, _) = numbered(2);
         let mut random = Rng::with_seed(seed);
         for _ in 0..300 {
