@@ -228,8 +228,8 @@ class RoutingTable:
 
 
 def push_ipv4() -> Scenario:
-    """The key is the destination, and its complement the source. Both are unicast."""
-    table = RoutingTable(range(64 << 24, 127 << 24), range(18, 25))
+    """The key is the destination, and its complement the source. Neither is ever a martian."""
+    table = RoutingTable(range(87 << 24, 127 << 24), range(18, 25))
 
     def packet(key: int, ttl: int) -> bytes:
         return ipv4(key, 46, ttl, source=key ^ 0xFFFF_FFFF, destination=key)
