@@ -1,10 +1,12 @@
 //! Values that one thread replaces while others read them.
 
 use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, SeqCst};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crossbeam_epoch::{Atomic, Guard, Owned, Shared};
+
+use super::atomic::fence;
 
 /// Values that have been replaced and not yet freed.
 static RETIRED: AtomicUsize = AtomicUsize::new(0);
@@ -45,6 +47,9 @@ impl Epoch {
     #[inline]
     pub fn repin(&mut self) {
         self.0.repin();
+        // crossbeam has no fence here. Without one, a load may still find a value that was retired
+        // before the epoch that this thread has just entered, and that is freed during it.
+        fence(SeqCst);
     }
 }
 

@@ -20,7 +20,7 @@ use self::pair::Pair;
 use self::random::{Dice, Frames, Genes, PORTS};
 use self::reference::Fate;
 
-const CASES: u64 = 40;
+const CASES: u64 = 64;
 const FRAMES_PER_CASE: usize = 600;
 
 /// The reference's rules for frames that it forwards.
@@ -146,7 +146,11 @@ fn exercise(pair: &mut Pair, rng: &mut Rng, plan: Plan) -> Result<BTreeSet<&'sta
         let mut frames: Vec<Vec<u8>> = Vec::new();
         // Runs of like frames, as real traffic has.
         while frames.len() < length {
-            let repeats = if source.rng.one_in(32) { source.rng.usize(..BURST) } else { 1 };
+            let repeats = if source.rng.one_in(if frames.is_empty() { 4 } else { 48 }) {
+                source.rng.usize(..BURST)
+            } else {
+                1
+            };
             frames.extend(std::iter::repeat_n(source.frame(port), repeats));
         }
         frames.truncate(length);

@@ -34,12 +34,17 @@ const PREFIXES: [&str; 14] = [
 pub struct Genes {
     /// For what only a restart can change.
     ports: u64,
+    is_plain: bool,
     entries: [u64; 96],
 }
 
 impl Genes {
     pub fn new(rng: &mut Rng) -> Self {
-        Self { ports: rng.u64(..), entries: std::array::from_fn(|_| rng.u64(..)) }
+        Self {
+            ports: rng.u64(..),
+            is_plain: rng.bool(),
+            entries: std::array::from_fn(|_| rng.u64(..)),
+        }
     }
 
     pub fn mutate(&mut self, rng: &mut Rng) {
@@ -49,7 +54,7 @@ impl Genes {
     }
 
     pub fn to_toml(&self) -> String {
-        let mut file = File::default();
+        let mut file = File { is_plain: self.is_plain, ..File::default() };
         let mut ports = Rng::with_seed(self.ports);
         let mut genes = self.entries.iter().map(|&seed| Rng::with_seed(seed));
         let mut each = |count, entry: &mut dyn FnMut(&mut Rng, usize)| {
@@ -78,6 +83,8 @@ struct Section {
 #[derive(Default)]
 struct File {
     text: String,
+    /// Most entries are of the common kinds, for which the pipeline has express paths.
+    is_plain: bool,
     /// The interfaces that carry labels.
     core: Vec<String>,
     contexts: Vec<String>,
@@ -103,6 +110,14 @@ fn label(rng: &mut Rng) -> u32 {
 }
 
 impl File {
+    fn may_be_odd(&self, rng: &mut Rng) -> bool {
+        !self.is_plain || rng.one_in(5)
+    }
+
+    fn model(&self, rng: &mut Rng) -> &'static str {
+        if self.may_be_odd(rng) { rng.pick(&MODELS) } else { "pipe" }
+    }
+
     fn node(&mut self, rng: &mut Rng) {
         put!(self, "[node]\nname = 'n'\nnode_id = '192.0.2.{}'", rng.u8(1..3));
         put!(self, rng / 3, "ipv4_source = '192.0.2.3'");
@@ -134,7 +149,7 @@ impl File {
     }
 
     fn sub_interface(&mut self, rng: &mut Rng, index: usize) {
-        if !rng.one_in(4) {
+        if self.may_be_odd(rng) && !rng.one_in(4) {
             let (parent, vlan) = (rng.usize(..PORTS), [1, 20, 21, 4094][index]);
             put!(self, "[[interface]]\nname = 'v{index}'\nparent = 'p{parent}'\nvlan = {vlan}");
             put!(self, rng / 3, "mtu = {}", rng.u8(68..=100));
@@ -169,6 +184,7 @@ impl File {
     fn incoming(&mut self, rng: &mut Rng) {
         loop {
             let space = match rng.u8(..8) {
+                _ if !self.may_be_odd(rng) => String::new(),
                 0 => format!(", interface = '{}'", rng.pick(&self.core)),
                 1 => format!(", context = '{}'", rng.pick(&self.contexts)),
                 _ => String::new(),
@@ -196,7 +212,8 @@ impl File {
         let (mut outs, mut copies) = (BTreeSet::new(), 0);
         for _ in 0..branches {
             let via = self.section(rng);
-            let label = match rng.u8(..12) {
+            let kinds = if self.may_be_odd(rng) { 12 } else { 240 };
+            let label = match rng.u8(..kinds) {
                 0..3 if !special.is_empty() => rng.pick(special).to_owned(),
                 3 if self.core.contains(&via.name) => format!("{}, context_label = 77", label(rng)),
                 4 => format!("{}, upstream_assigned = true", label(rng)),
@@ -240,7 +257,7 @@ impl File {
     }
 
     fn lsp(&mut self, rng: &mut Rng, name: &str, branches: usize, ends_here: bool) -> usize {
-        put!(self, "[[lsp]]\nname = '{name}'\nmodel = '{}'", rng.pick(&MODELS));
+        put!(self, "[[lsp]]\nname = '{name}'\nmodel = '{}'", self.model(rng));
         put!(self, rng / 3, "ttl = {}", rng.u8(1..));
         put!(self, rng / 4, "class = {}", rng.u8(..8));
         if ends_here {
@@ -262,7 +279,9 @@ impl File {
             return;
         }
         put!(self, "[[pseudowire]]\nname = 'w{index}'\nattachment = {{ {circuit} }}");
-        put!(self, "mode = '{}'", rng.pick(&["raw", "tagged"]));
+        if self.may_be_odd(rng) {
+            put!(self, rng / 2, "mode = 'tagged'");
+        }
         put!(self, "{}", rng.pick(&["", "control_word = false", "sequencing = true"]));
         put!(self, rng / 3, "class = {}", rng.u8(..8));
         self.incoming(rng);
@@ -281,7 +300,7 @@ impl File {
             self.outgoing(rng, 1, &[]);
             return;
         }
-        let (model, branches) = (rng.pick(&MODELS), rng.pick(&[1, 1, 1, 1, 1, 2, 3]));
+        let (model, branches) = (self.model(rng), rng.pick(&[1, 1, 1, 1, 1, 2, 3]));
         put!(self, "model = '{model}'\nleaf = {}", rng.one_in(8));
         let special = ["0", "2", "'pop'", "'pop'", "'pop'", "'pop'"];
         self.outgoing(rng, branches, if model == "pipe" { &special[..2] } else { &special });

@@ -10,7 +10,7 @@ use super::send::Packet;
 use super::{Context, Fate, Reference, discard, entries};
 
 /// Choice: how deep a node looks into a stack.
-const MAX_DEPTH: usize = wire::Stack::MAX_DEPTH;
+pub const MAX_DEPTH: usize = wire::Stack::MAX_DEPTH;
 
 /// What the labels that were popped here hand down to the header beneath them.
 #[derive(Clone, Debug, Default)]

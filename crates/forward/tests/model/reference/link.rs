@@ -7,7 +7,7 @@ use wire::punt::Reason;
 
 use super::headers::*;
 use super::ip::multicast;
-use super::labels::Popped;
+use super::labels::{MAX_DEPTH, Popped};
 use super::{Context, Fate, Reference, discard, mac_of, place_of, ports};
 
 impl Reference<'_> {
@@ -53,6 +53,8 @@ impl Reference<'_> {
             (MPLS | MPLS_UPSTREAM, _) => is_ours,
             _ => is_ours || is_group,
         };
+        self.is_too_deep = matches!(ethertype, MPLS | MPLS_UPSTREAM)
+            && beneath_stack(packet).is_some_and(|rest| packet.len() - rest.len() > 4 * MAX_DEPTH);
         let blocked = self.state.blocked.contains(&interface.name);
         let popped = Popped { blocked, ..Popped::default() };
         match ethertype {

@@ -69,6 +69,8 @@ pub struct Reference<'a> {
     state: &'a mut State,
     /// Of the frame in hand, as it arrived.
     length: usize,
+    /// Its label stack ends deeper than a node looks.
+    is_too_deep: bool,
 }
 
 impl<'a> Reference<'a> {
@@ -79,7 +81,7 @@ impl<'a> Reference<'a> {
         port: PortId,
         frame: &[u8],
     ) -> Vec<Fate> {
-        Self { config, state, length: frame.len() }.receive(port, frame)
+        Self { config, state, length: frame.len(), is_too_deep: false }.receive(port, frame)
     }
 
     fn note(&mut self, rule: &'static str) {

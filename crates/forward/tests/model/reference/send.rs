@@ -104,7 +104,7 @@ impl Reference<'_> {
                 Some(&packet.bytes[..])
             };
             return match (at, inner.filter(|it| matches!(it, [0x40..=0x4f | 0x60..=0x6f, ..]))) {
-                (Some(at), Some(inner)) if !packet.opaque => {
+                (Some(at), Some(inner)) if !packet.opaque && !self.is_too_deep => {
                     at.punt(Reason::TooBig { mtu: inner.len().saturating_sub(excess) as u16 })
                 }
                 _ => discard(TooBig),
