@@ -5,6 +5,8 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use wire::bfd::{Diagnostic, State};
 
+use crate::show::Identifier;
+
 /// Answered with the [`TunnelRow`] as the command has left it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Protection {
@@ -60,12 +62,11 @@ pub struct BfdRow {
     pub received: u64,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct TunnelRow {
     pub name: String,
     pub id: String,
-    /// Each as its kind and its text.
-    pub identifiers: Vec<(String, String)>,
+    pub identifiers: Vec<Identifier>,
     pub up: bool,
     /// Why it is down.
     pub fault: Option<String>,

@@ -12,6 +12,9 @@ use serde_json::Value;
 /// `USER_HZ`, the unit of the times in `/proc`.
 const TICKS_PER_SECOND: f64 = 100.0;
 
+/// Time for the sessions to reach their full rate.
+const POLL_SEQUENCES: Duration = Duration::from_secs(2);
+
 fn main() {
     let arguments: Vec<f64> = std::env::args().filter_map(|word| word.parse().ok()).collect();
     let argument = |index: usize, default| arguments.get(index).copied().unwrap_or(default);
@@ -20,11 +23,10 @@ fn main() {
     lab.memif("a:core", "b:core");
     let config = |name, own, far| config(name, own, far, interval_ms, count as usize);
     let nodes = lab.nodes([config("a", 1, 2), config("b", 2, 1)]);
-    let at_full_rate = |node: &Node| {
-        let is_fast = |it: &Value| it["transmit_interval_us"] == (interval_ms * 1e3).round() as u64;
-        sessions(node).iter().filter(|it| it["state"] == "up" && is_fast(it)).count()
-    };
-    wait_until("all sessions are up", || nodes.iter().all(|it| at_full_rate(it) == count as usize));
+    for node in &nodes {
+        wait_until("all sessions have come up", || sessions(node).iter().all(|it| it["ups"] != 0));
+    }
+    thread::sleep(POLL_SEQUENCES);
 
     let (before, start) = (nodes.each_ref().map(totals), Instant::now());
     thread::sleep(Duration::from_secs_f64(seconds));

@@ -6,6 +6,7 @@ use api::Refusal;
 use api::protection::{
     Action, BfdRow, Protection, ProtectionState, ProtectionStatus, TunnelLsp, TunnelRow,
 };
+use api::show::Identifier;
 use config::{BfdReturnPath, Entry, Name, Role};
 use oam::bfd::{Bfd, Bootstrap, Mode};
 use oam::protection::{Cause, Command, Group, Refused, State};
@@ -104,7 +105,9 @@ impl SlowPath {
         Some(TunnelRow {
             name: name.to_string(),
             id: tunnel.id.to_string(),
-            identifiers: identifiers.map(|(kind, text)| (kind.into(), text)).collect(),
+            identifiers: identifiers
+                .map(|(kind, value)| Identifier { kind: kind.into(), value })
+                .collect(),
             up: fault.is_none(),
             fault,
             active: health.active_lsp(config, name).map(Name::to_string),

@@ -7,6 +7,7 @@ use api::protection::{self, BfdRow, ProtectionStatus, TunnelLsp, TunnelRow};
 use api::show::Show;
 use clap::{Args, ValueEnum};
 
+use super::show::identifiers;
 use crate::error::Outcome;
 use crate::output::{age, or_dash};
 use crate::session::Session;
@@ -80,11 +81,8 @@ impl Row for TunnelRow {
         ]
     }
 
-    fn details(&self) -> Vec<(&'static str, String)> {
-        let mut fields = Vec::new();
-        fields.extend(
-            self.identifiers.iter().map(|(kind, id)| ("Identifier", format!("{id} ({kind})"))),
-        );
+    fn details(&self) -> Vec<(&str, String)> {
+        let mut fields: Vec<_> = identifiers(&self.identifiers).collect();
         fields.extend(self.lsps.iter().map(|lsp| ("LSP", lsp_summary(lsp))));
         fields.extend(self.protection.iter().flat_map(protection_details));
         fields
@@ -117,7 +115,7 @@ fn lsp_summary(lsp: &TunnelLsp) -> String {
     format!("{} ({}) {}", lsp.name, lsp.role, with_break(state, &lsp.break_at))
 }
 
-fn protection_details(status: &ProtectionStatus) -> [(&'static str, String); 5] {
+fn protection_details(status: &ProtectionStatus) -> [(&str, String); 5] {
     let reverts = match status.revertive {
         true => format!("after {}", span(status.wait_to_restore_ms)),
         false => "no".into(),
@@ -157,7 +155,7 @@ impl Row for BfdRow {
         ]
     }
 
-    fn details(&self) -> Vec<(&'static str, String)> {
+    fn details(&self) -> Vec<(&str, String)> {
         let end = |state, diagnostic, discriminator| {
             format!("{state}, diagnostic {diagnostic}, discriminator {discriminator}")
         };

@@ -59,6 +59,18 @@ fn an_untouched_lsp_has_no_loss_and_no_transition_while_1000_others_come_and_go(
 }
 
 #[test]
+fn many_sessions_share_their_wake_ups() {
+    let lsps: String = (1000..1050).map(|n| lsp(&format!("lsp{n}"), "core", n, FAST)).collect();
+    let (mut net, _) = pair(&(head("a", &["core"]) + &lsps), &(head("z", &["core"]) + &lsps));
+    net.take_sent("a:core");
+    net.run_for(ms(100));
+    let mut times: Vec<_> = net.take_sent("a:core").iter().map(|sent| sent.at).collect();
+    assert!(times.len() >= 500);
+    times.dedup();
+    assert!(times.len() <= 100, "{}", times.len());
+}
+
+#[test]
 fn a_peer_that_flaps_cannot_flood_the_events() {
     let (mut net, _) = pair(&plain_end("a", FAST), &plain_end("z", FAST));
     let up = next_cc(&mut net, "z:core");

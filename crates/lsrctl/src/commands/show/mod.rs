@@ -98,6 +98,6 @@ fn yes_or_no(value: bool) -> String {
     if value { "yes" } else { "no" }.into()
 }
 
-fn identifiers(all: &[Identifier]) -> impl Iterator<Item = (&str, String)> {
+pub(super) fn identifiers(all: &[Identifier]) -> impl Iterator<Item = (&str, String)> {
     all.iter().map(|id| (id.kind.as_str(), id.value.clone()))
 }

@@ -22,6 +22,14 @@ impl Timing {
     }
 }
 
+/// Rounds `time` down to a grid that all sessions with this interval share, and gives its step:
+/// an eighth of the interval or a millisecond at most. Waking for each packet costs more than
+/// sending it.
+pub(super) fn on_grid(time: Time, interval: Duration) -> (Time, Duration) {
+    let step = 1 << (interval.as_nanos() / 8).clamp(1, 1 << 20).ilog2();
+    (Time(time.0 - time.0 % step), Duration::from_nanos(step))
+}
+
 /// What the far end said last.
 #[derive(Clone, Copy, Debug)]
 pub struct Remote {
@@ -256,7 +264,10 @@ impl Session {
         if self.has_news || self.owes_final {
             return Some(self.last_sent);
         }
-        self.is_periodic().then(|| self.last_sent + self.transmit_interval().mul_f32(self.jitter))
+        let interval = self.transmit_interval();
+        let (due, step) = on_grid(self.last_sent + interval.mul_f32(self.jitter), interval);
+        let too_soon = due - self.last_sent < interval - interval / 4;
+        self.is_periodic().then_some(if too_soon { due + step } else { due })
     }
 
     /// The next packet that is due.

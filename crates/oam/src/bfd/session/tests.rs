@@ -118,8 +118,8 @@ fn packets_are_jittered_by_up_to_a_quarter_and_by_at_least_a_tenth_with_multipli
             })
             .collect();
         gaps.sort();
-        assert!((ms(75)..ms(76)).contains(&gaps[0]), "{:?}", gaps[0]);
-        assert!((ms(longest - 1)..=ms(longest)).contains(&gaps[499]), "{:?}", gaps[499]);
+        assert!((ms(75)..ms(77)).contains(&gaps[0]), "{:?}", gaps[0]);
+        assert!((ms(longest - 2)..=ms(longest)).contains(&gaps[499]), "{:?}", gaps[499]);
     }
 }
 
