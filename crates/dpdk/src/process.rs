@@ -20,21 +20,12 @@ pub fn sharpen_timers() {
     unsafe { libc::prctl(libc::PR_SET_TIMERSLACK, 5_000 as libc::c_ulong) };
 }
 
-/// Returns the heap's free pages to the kernel, which glibc does not do by itself.
-pub fn release_free_memory() {
-    #[cfg(target_env = "gnu")]
-    // SAFETY: no pointers, and any thread may call it.
-    unsafe {
-        libc::malloc_trim(0)
-    };
-}
+/// The heap for a poller's tables. It packs objects of one size together, on transparent huge
+/// pages, so that a lookup among 100,000 routes does not wait for the page tables.
+pub use mimalloc::MiMalloc as Heap;
 
-/// Keeps large allocations in mappings of their own, which go back to the kernel when freed. Left
-/// alone, glibc moves them into its heaps after the first is freed.
-pub fn map_large_allocations() {
-    #[cfg(target_env = "gnu")]
-    // SAFETY: no pointers.
-    unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20)
-    };
+/// Returns the free pages of the [`Heap`] to the kernel.
+pub fn release_free_memory() {
+    // SAFETY: no pointers, and any thread may call it.
+    unsafe { libmimalloc_sys::mi_collect(true) };
 }

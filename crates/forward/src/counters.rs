@@ -52,12 +52,12 @@ pub struct InterfaceTraffic {
 pub(crate) struct Count(AtomicU64);
 
 impl Count {
-    #[inline]
+    #[inline(always)]
     pub fn add(&self, amount: usize) {
         self.0.store(self.get().wrapping_add(amount as u64), Relaxed);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self) -> u64 {
         self.0.load(Relaxed)
     }
@@ -80,7 +80,7 @@ impl Meter {
         Self((0..lanes).map(|_| LaneMeter::default()).collect())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add(&self, lane: usize, packets: usize, bytes: usize) {
         self.0[lane].packets.add(packets);
         self.0[lane].bytes.add(bytes);

@@ -5,6 +5,8 @@
 //! lane too, for the packets that it sends.
 
 mod counters;
+#[allow(unsafe_code)]
+mod cpu;
 mod drops;
 mod egress;
 mod memory;

@@ -37,13 +37,15 @@ use crate::cpus::Placement;
 use crate::daemon::Daemon;
 use crate::failure::Failure;
 
+#[global_allocator]
+static HEAP: dpdk::process::Heap = dpdk::process::Heap;
+
 const BAD_CONFIGURATION: u8 = 2;
 /// A driver or a peer that hangs must not keep the process from ending.
 const STOP_LIMIT: Duration = Duration::from_secs(20);
 
 fn main() -> ExitCode {
     threads::abort_on_panic();
-    dpdk::process::map_large_allocations();
     let cli = Cli::parse();
     let Some(file) = &cli.config else {
         return cli.print_manual().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);

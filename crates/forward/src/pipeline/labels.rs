@@ -146,7 +146,7 @@ impl<'a, B: Buffer> Pass<'a, B> {
                     self.note(|| Step::Pop { lse, lsp: Some(tail.lsp.name.clone()) });
                     let (ttl, phb) = self.incoming(&walk, lse, tail.class);
                     walk.pop(tail.model, ttl, phb);
-                    (walk.context, walk.blocked) = (tail.context, tail.lsp.blocked.load(Relaxed));
+                    (walk.context, walk.blocked) = (tail.context, tail.lsp.is_blocked());
                 }
             }
             if lse.is_bottom() {

@@ -24,6 +24,7 @@ use wire::Time;
 use self::express::Ways;
 pub use self::originate::Originator;
 use self::watch::Watch;
+use crate::cpu::tuned;
 use crate::egress::{Backlog, Stage};
 use crate::punt::{self, PuntSender};
 use crate::tables::{Link, Settings, Slots};
@@ -155,7 +156,10 @@ impl<B: Buffer> Pipeline<B> {
     ) {
         if !burst.is_empty() {
             let mut pass = self.pass(epoch, io, Origin::Port);
-            pass.receive_burst(port, burst);
+            tuned(
+                #[inline(always)]
+                || pass.receive_burst(port, burst),
+            );
             pass.finish();
         }
     }

@@ -12,7 +12,7 @@ use config::{Class, Model};
 use hashbrown::HashMap;
 use wire::{Label, Lse};
 
-use super::{Branches, Circuit, LABELS, LinkId, LspEnd, Nhlfe, Replica, Section, Slots};
+use super::{Branches, Circuit, LABELS, LinkId, LspEnd, Mark, Nhlfe, Replica, Section, Slots};
 use crate::counters::Meter;
 use crate::memory::{Published, PublishedMap, ZeroedArray};
 use crate::{Epoch, Traffic};
@@ -25,6 +25,40 @@ impl Word {
     pub const EMPTY: Self = Self(0);
     /// See the label's [`Binding`].
     pub const BOUND: Self = Self(LinkId::LIMIT as u32 - 1);
+
+    /// A bound label that ends a Pipe E-LSP, from everywhere. The LSP's mark is in place of a label.
+    const TAIL: u32 = Self::BOUND.0 - 1;
+
+    #[inline(always)]
+    fn is_bound(self) -> bool {
+        u32::from(self.link().0) >= Self::TAIL
+    }
+
+    /// The mark of the LSP, if a pop is all that the label's binding would ask for.
+    #[inline(always)]
+    pub fn tail(self) -> Option<Mark> {
+        if u32::from(self.link().0) == Self::TAIL {
+            Some(Mark((self.0 >> 16) as u16))
+        } else {
+            None
+        }
+    }
+
+    fn of_binding(binding: &Binding) -> Self {
+        match binding {
+            Binding {
+                platform:
+                    Some(Action::Terminate(Tail {
+                        lsp,
+                        model: Model::Pipe,
+                        class: None,
+                        context: None,
+                    })),
+                scoped: None,
+            } => Self(u32::from(lsp.mark.0) << 16 | Self::TAIL),
+            _ => Self::BOUND,
+        }
+    }
 
     /// The word for `branches`, if they are one ordinary label on a link.
     pub fn of(branches: &[Nhlfe]) -> Option<Self> {
@@ -41,7 +75,7 @@ impl Word {
         Lse(self.0).label()
     }
 
-    /// For the two special words, an id that no link has.
+    /// For the special words, an id that no link has.
     #[inline(always)]
     pub fn link(self) -> LinkId {
         LinkId((self.0 % LinkId::LIMIT as u32) as u16)
@@ -148,7 +182,7 @@ impl Lfib {
             match slots.word(label) {
                 Word::EMPTY => return Entry::Empty,
                 // A binding goes only after its word has, so if it is gone, the word is newer.
-                Word::BOUND => match self.binding(epoch, label) {
+                word if word.is_bound() => match self.binding(epoch, label) {
                     Some(binding) => return Entry::Bound(binding),
                     None => continue,
                 },
@@ -160,19 +194,20 @@ impl Lfib {
     /// A reader sees the old entry or the new one, never a gap. Only one thread may call this.
     pub fn set(&self, epoch: &Epoch, label: Label, entry: Entry<Binding>) {
         let index = label.value() as usize;
-        let was_bound = self.slots(0).word(label) == Word::BOUND;
+        let was_bound = self.slots(0).word(label).is_bound();
         let word = match entry {
             Entry::Empty => Word::EMPTY,
             Entry::Swap(word) => word,
             Entry::Bound(binding) => {
                 self.bound.start.fetch_min(index, Relaxed);
                 self.bound.end.fetch_max(index + 1, Relaxed);
+                let word = Word::of_binding(&binding);
                 self.bindings[index].set(epoch, Some(binding));
-                Word::BOUND
+                word
             }
         };
         self.replicas.iter().for_each(|replica| replica.set_word(label, word));
-        if was_bound && word != Word::BOUND {
+        if was_bound && !word.is_bound() {
             self.bindings[index].set(epoch, None);
         }
     }

@@ -19,9 +19,9 @@ use crate::{Epoch, PortId};
 pub struct LinkId(pub(crate) u16);
 
 impl LinkId {
-    /// One more than any id. The LFIB has its own use for the first and the last value.
+    /// One more than any id. The LFIB has its own use for the first and the last two values.
     pub(crate) const LIMIT: usize = 1 << 12;
-    pub(crate) const USABLE: std::ops::Range<u16> = 1..Self::LIMIT as u16 - 1;
+    pub(crate) const USABLE: std::ops::Range<u16> = 1..Self::LIMIT as u16 - 2;
 
     pub(crate) fn of_port(port: PortId) -> Self {
         Self(port as u16 + Self::USABLE.start)

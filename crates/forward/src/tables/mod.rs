@@ -51,6 +51,7 @@ pub struct Tables {
     pub(crate) ports: Box<[Port]>,
     pub(crate) links: Published<Links>,
     pub(crate) lfib: Lfib,
+    pub(crate) blocked_marks: BlockedMarks,
     pub(crate) routes: Published<Routes>,
     pub(crate) names: PublishedMap<Name, Named>,
     pub(crate) taps: Taps,
@@ -67,6 +68,7 @@ impl Tables {
             ports,
             links: Published::default(),
             lfib: Lfib::new(workers),
+            blocked_marks: BlockedMarks::new(),
             routes: Published::default(),
             names: PublishedMap::new(1 << 13),
             taps: Taps::default(),
@@ -143,7 +145,7 @@ impl Tables {
             Some(Named::Section(Section::Link(id))) => {
                 self.link(&epoch, *id).map(|link| &link.state.blocked)
             }
-            Some(Named::Section(Section::Lsp(lsp))) => Some(&lsp.blocked),
+            Some(Named::Section(Section::Lsp(lsp))) => return self.blocked_marks.set(lsp, blocked),
             Some(Named::Pseudowire(pseudowire)) => Some(&pseudowire.blocked),
             _ => None,
         };

@@ -3,7 +3,12 @@
 //! A node covers six bits of the key. It is persistent: a change copies the nodes on one path and
 //! shares the rest, so workers go on reading the old tree while the new one is made.
 
+use std::hint::select_unpredictable;
 use std::sync::Arc;
+
+use buffer::BURST;
+
+use crate::cpu::prefetch;
 
 const STRIDE: u8 = 6;
 
@@ -57,7 +62,11 @@ impl<T: Clone> Sparse<T> {
     #[inline(always)]
     fn get_low(&self, position: usize) -> Option<&T> {
         let up_to_here = (self.present as u64) << (63 - position);
-        (up_to_here >> 63 == 1).then(|| self.values.get(up_to_here.count_ones() as usize - 1))?
+        if up_to_here >> 63 == 1 {
+            self.values.get(up_to_here.count_ones() as usize - 1)
+        } else {
+            None
+        }
     }
 
     fn get_mut(&mut self, position: usize) -> Option<&mut T> {
@@ -75,15 +84,19 @@ impl<T: Clone> Sparse<T> {
     }
 }
 
+/// A descent reads only the first cache line.
 #[derive(Clone)]
+#[repr(C, align(64))]
 struct Node<V> {
     /// The `depth` bits that every key beneath shares.
     key: u128,
+    /// For each value of the next six bits, whether one of `prefixes` covers it.
+    covered: u64,
     /// A multiple of the stride.
     depth: u8,
+    children: Sparse<Node<V>>,
     /// Prefixes of one to six bits more than `depth`.
     prefixes: Sparse<V>,
-    children: Sparse<Node<V>>,
 }
 
 /// A key to look up, aligned to its most significant bit. IPv4 gets by with the shorter.
@@ -113,7 +126,13 @@ key!(u32, u128);
 
 impl<V: Clone> Node<V> {
     fn new(key: u128, depth: u8) -> Self {
-        Self { key: truncate(key, depth), depth, prefixes: Sparse::new(), children: Sparse::new() }
+        Self {
+            key: truncate(key, depth),
+            covered: 0,
+            depth,
+            children: Sparse::new(),
+            prefixes: Sparse::new(),
+        }
     }
 
     fn set(&mut self, key: u128, length: u8, value: Option<V>) {
@@ -127,6 +146,8 @@ impl<V: Clone> Node<V> {
         let bits = key.bits(self.depth);
         if self.depth == home {
             self.prefixes.set(position(bits, length - home), value);
+            let covers = |bits: &usize| self.prefixes.present & COVERING[*bits] != 0;
+            self.covered = (0..64).filter(covers).map(|bits| 1 << bits).sum();
         } else if let Some(child) = self.children.get_mut(bits) {
             child.set(key, length, value);
             if child.is_empty() {
@@ -140,6 +161,21 @@ impl<V: Clone> Node<V> {
         if let ([only], 0) = (&*self.children.values, self.prefixes.present) {
             *self = only.clone();
         }
+    }
+
+    /// One step down. Makes this node the `best` if one of its prefixes matches.
+    #[inline(always)]
+    fn descend<'a>(&'a self, key: impl Key, best: &mut Option<&'a Self>) -> Option<&'a Self> {
+        let bits = key.bits(self.depth);
+        let matches = (self.covered >> bits & 1 == 1) & key.starts_with(self.key, self.depth);
+        *best = select_unpredictable(matches, Some(self), *best);
+        self.children.get_low(bits)
+    }
+
+    #[inline(always)]
+    fn longest_prefix(&self, key: impl Key) -> Option<&V> {
+        let covering = self.prefixes.present & COVERING[key.bits(self.depth)];
+        self.prefixes.get(covering.checked_ilog2()? as usize)
     }
 
     fn is_empty(&self) -> bool {
@@ -172,19 +208,54 @@ impl<V: Clone> PrefixTree<V> {
     /// No prefix may be longer than the key.
     #[inline(always)]
     pub fn longest_match(&self, key: impl Key) -> Option<&V> {
-        let mut best = None;
-        let mut next = Some(&self.root);
-        while let Some(node) = next {
-            let bits = key.bits(node.depth);
-            let covering = node.prefixes.present & COVERING[bits];
-            // The bits that the path skipped are compared only where they could make a match.
-            if covering != 0 && key.starts_with(node.key, node.depth) {
-                best = Some((node, covering));
-            }
-            next = node.children.get_low(bits);
+        let (mut best, mut node) = (None, &self.root);
+        while let Some(child) = node.descend(key, &mut best) {
+            node = child;
         }
+        self.value(best, key)
+    }
+
+    /// Looks up as many as a burst of keys. They all descend a level at a time, so that their
+    /// cache misses overlap. Each comes with the place in `matches` that its match goes to.
+    #[inline(always)]
+    pub fn longest_matches<'a>(
+        &'a self,
+        keys: &[(impl Key, u8)],
+        matches: &mut [Option<&'a V>; BURST],
+    ) {
+        let keys = &keys[..keys.len().min(BURST)];
+        if keys.is_empty() {
+            return;
+        }
+        let mut best = [None; BURST];
+        let mut descents: [_; BURST] = std::array::from_fn(|index| (&self.root, index));
+        let mut unfinished = keys.len();
+        while unfinished > 0 {
+            for turn in 0..std::mem::take(&mut unfinished) {
+                let (node, index) = descents[turn % BURST];
+                match node.descend(keys[index].0, &mut best[index % BURST]) {
+                    Some(child) => {
+                        prefetch(child);
+                        descents[unfinished % BURST] = (child, index);
+                        unfinished += 1;
+                    }
+                    None => prefetch(&node.prefixes),
+                }
+            }
+        }
+        for (&(key, place), best) in keys.iter().zip(best) {
+            let value = self.value(best, key);
+            if let Some(value) = value {
+                prefetch(value);
+            }
+            matches[usize::from(place) % BURST] = value;
+        }
+    }
+
+    #[inline(always)]
+    fn value<'a>(&'a self, best: Option<&'a Node<V>>, key: impl Key) -> Option<&'a V> {
         match best {
-            Some((node, covering)) => node.prefixes.get(covering.ilog2() as usize),
+            Some(node) => node.longest_prefix(key),
             None => self.default.as_ref(),
         }
     }
@@ -218,10 +289,14 @@ mod tests {
                 None => list.remove(&(length, prefix)),
             };
             assert_eq!(before.longest_match(prefix).copied(), matched_before, "a copy changed");
-            for probe in [prefix, key(), prefix | key() >> length.min(127)] {
+            let probes = [(prefix, 0), (key(), 1), (prefix | key() >> length.min(127), 2)];
+            let mut together = [None; BURST];
+            tree.longest_matches(&probes, &mut together);
+            for ((probe, _), together) in probes.into_iter().zip(together) {
                 let longest =
                     list.iter().rfind(|((length, prefix), _)| truncate(probe, *length) == *prefix);
-                assert_eq!(tree.longest_match(probe), longest.map(|(_, value)| value));
+                let expected = longest.map(|(_, value)| value);
+                assert_eq!((tree.longest_match(probe), together), (expected, expected));
             }
         }
         list.keys().for_each(|&(length, prefix)| tree.set(prefix, length, None));

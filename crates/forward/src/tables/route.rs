@@ -2,6 +2,7 @@
 
 use std::net::IpAddr;
 
+use buffer::{BURST, Burst};
 use ipnet::IpNet;
 
 use super::prefix_tree::PrefixTree;
@@ -21,6 +22,13 @@ pub(crate) enum Route {
     Broadcast,
 }
 
+/// The addresses that a burst needs routes for, each with its frame's place in the burst.
+#[derive(Default)]
+pub(crate) struct Destinations {
+    pub v4: Burst<(u32, u8)>,
+    pub v6: Burst<(u128, u8)>,
+}
+
 /// A copy is cheap and shares all that it does not change.
 #[derive(Clone, Default)]
 pub(crate) struct Routes {
@@ -35,6 +43,17 @@ impl Routes {
             IpAddr::V4(address) => self.v4.longest_match(address.to_bits()),
             IpAddr::V6(address) => self.v6.longest_match(address.to_bits()),
         }
+    }
+
+    /// Puts the route of each destination in its place in `routes`.
+    #[inline(always)]
+    pub fn lookup_burst<'a>(
+        &'a self,
+        destinations: &Destinations,
+        routes: &mut [Option<&'a Route>; BURST],
+    ) {
+        self.v4.longest_matches(&destinations.v4, routes);
+        self.v6.longest_matches(&destinations.v6, routes);
     }
 
     /// `None` removes the prefix.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU16, AtomicU64};
 
 use config::{Assignment, Class, Model, Name};
 use smallvec::SmallVec;
@@ -40,6 +40,33 @@ impl Nhlfe {
 /// More than one on a point-to-multipoint LSP.
 pub(crate) type Branches = SmallVec<[Nhlfe; 1]>;
 
+/// A number that tells most LSPs apart, and is small enough for an LFIB word.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Mark(pub u16);
+
+/// For each mark, how many blocked LSPs have it. Where none has, a pop need not fetch its LSP.
+pub(crate) struct BlockedMarks(Box<[AtomicU16]>);
+
+impl BlockedMarks {
+    pub fn new() -> Self {
+        Self((0..=u16::MAX).map(|_| AtomicU16::new(0)).collect())
+    }
+
+    #[inline(always)]
+    pub fn is_clear(&self, mark: Mark) -> bool {
+        self.0[usize::from(mark.0)].load(Relaxed) == 0
+    }
+
+    pub fn set(&self, lsp: &LspEnd, blocked: bool) {
+        let count = &self.0[usize::from(lsp.mark.0)];
+        match (lsp.blocked.swap(blocked, Relaxed), blocked) {
+            (false, true) => _ = count.fetch_add(1, Relaxed),
+            (true, false) => _ = count.fetch_sub(1, Relaxed),
+            _ => {}
+        }
+    }
+}
+
 /// This node's end of an LSP.
 pub(crate) struct LspEnd {
     pub name: Name,
@@ -47,14 +74,20 @@ pub(crate) struct LspEnd {
     head: Published<Head>,
     /// The head's TTL above its [`Word`], if those say it all; else 0.
     plain_head: AtomicU64,
-    pub blocked: AtomicBool,
+    pub mark: Mark,
+    blocked: AtomicBool,
     pub sent: Meter,
 }
 
 impl LspEnd {
-    pub fn new(name: Name, lanes: usize) -> Self {
+    pub fn new(name: Name, mark: Mark, lanes: usize) -> Self {
         let (head, plain_head, blocked) = Default::default();
-        Self { name, head, plain_head, blocked, sent: Meter::new(lanes) }
+        Self { name, head, plain_head, mark, blocked, sent: Meter::new(lanes) }
+    }
+
+    #[inline]
+    pub fn is_blocked(&self) -> bool {
+        self.blocked.load(Relaxed)
     }
 
     #[inline]

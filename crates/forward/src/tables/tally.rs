@@ -10,8 +10,9 @@ use wire::Label;
 
 use super::Word;
 use crate::Traffic;
+use crate::cpu::prefetch;
+use crate::memory::ZeroedArray;
 use crate::memory::atomic::{AtomicU32, AtomicU64, fence, yield_now};
-use crate::memory::{ZeroedArray, prefetch};
 
 /// Loom builds the tables anew for each order that it tries, so there they are small.
 pub(crate) const LABELS: usize =

@@ -14,7 +14,7 @@ use wire::{MacAddr, VlanId};
 
 use self::links::LinkIds;
 use crate::Epoch;
-use crate::tables::{Circuit, Port, Route, Routes, Settings, Tables};
+use crate::tables::{Circuit, Mark, Port, Route, Routes, Settings, Tables};
 
 /// A VLAN of a port, or the whole port.
 type Attachment = (Name, Option<VlanId>);
@@ -24,6 +24,7 @@ pub struct Writer {
     tables: Arc<Tables>,
     link_ids: LinkIds,
     next_context: u32,
+    last_mark: Mark,
     circuits: HashMap<Name, Arc<Circuit>>,
     /// The pseudowire on each attachment circuit.
     attachments: HashMap<Attachment, Name>,
@@ -56,6 +57,7 @@ impl Writer {
             link_ids: LinkIds::new(&tables),
             tables,
             next_context: 0,
+            last_mark: Mark::default(),
             circuits: HashMap::new(),
             attachments: HashMap::new(),
             routes: Routes::default(),
@@ -134,6 +136,7 @@ impl Writer {
             || config.lsps.contains_key(name)
             || config.pseudowires.contains_key(name);
         if !in_use {
+            self.tables.block(name, false);
             self.tables.names.set(epoch, name.clone(), None);
         }
         if let Item::Pseudowire(name) = item {

@@ -24,7 +24,8 @@ impl Writer {
                 (name, Some(Named::Context(ContextId(self.next_context))))
             }
             Item::Lsp(name) if self.lsp_end(epoch, name).is_none() => {
-                let end = LspEnd::new(name.clone(), lanes);
+                self.last_mark.0 = self.last_mark.0.wrapping_add(1);
+                let end = LspEnd::new(name.clone(), self.last_mark, lanes);
                 (name, Some(Named::Section(Section::Lsp(Arc::new(end)))))
             }
             Item::Tunnel(name)

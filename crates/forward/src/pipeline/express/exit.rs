@@ -13,13 +13,17 @@ use crate::tables::{LinkId, LspEnd, Section};
 /// Makes the frame `length` bytes from `front` on, padded, and returns those bytes.
 #[inline(always)]
 pub(super) fn reframe<B: Buffer>(frame: &mut B, front: isize, length: usize) -> Option<&mut [u8]> {
-    frame.reframe(front, length.max(MIN_FRAME_LEN)).then(|| {
-        let bytes = frame.bytes_mut();
-        if length < MIN_FRAME_LEN {
-            bytes[length..].fill(0);
-        }
-        bytes
-    })
+    if !frame.reframe(front, length.max(MIN_FRAME_LEN)) {
+        return None;
+    }
+    let bytes = frame.bytes_mut();
+    match bytes.get_mut(length..MIN_FRAME_LEN) {
+        None | Some([]) => {}
+        // What popping one label off the shortest frame leaves; not worth a call.
+        Some(padding @ [_, _, _, _]) => padding.copy_from_slice(&[0; 4]),
+        Some(padding) => padding.fill(0),
+    }
+    Some(bytes)
 }
 
 /// Gives the bytes from `start` to `end` the way's Ethernet header, `server` and `words`.

@@ -10,21 +10,20 @@ use wire::ethernet::HEADER_LEN;
 use super::exit::reframe;
 use super::{Done, Express};
 use crate::Priority;
-use crate::memory::prefetch;
 use crate::pipeline::ip::{Family, Header, is_routable, rewrite};
-use crate::tables::{LinkId, Route, Section};
+use crate::tables::{Destinations, LinkId, Route, Section};
+
+/// Asks for the route of what is the destination if `packet` turns out to be valid.
+#[inline(always)]
+pub(super) fn note_destination(packet: &[u8], place: u8, destinations: &mut Destinations) {
+    match (packet[0] >> 4, packet[16..].first_chunk(), packet[24..].first_chunk()) {
+        (4, Some(&address), _) => destinations.v4.push((u32::from_be_bytes(address), place)),
+        (6, _, Some(&address)) => destinations.v6.push((u128::from_be_bytes(address), place)),
+        _ => {}
+    }
+}
 
 impl<'a> Express<'a> {
-    /// The route for what would be the destination, should `packet` turn out to be valid.
-    #[inline(always)]
-    pub(super) fn find_route(&self, packet: &[u8], family: Family) -> Option<&'a Route> {
-        let destination = match family {
-            Family::V4 => IpAddr::from(*packet.get(16..)?.first_chunk::<4>()?),
-            Family::V6 => IpAddr::from(*packet.get(24..)?.first_chunk::<16>()?),
-        };
-        self.routes.lookup(destination).inspect(|route| prefetch(*route))
-    }
-
     /// Forwards the packet at `start` by `route`, in the class `phb` if a label has chosen one.
     #[inline(always)]
     pub(super) fn ip<B: Buffer>(

@@ -1,35 +1,39 @@
 //! Labelled frames: a swap, perhaps after one LSP has ended, perhaps into one server LSP.
 
-use std::sync::atomic::Ordering::Relaxed;
-
 use buffer::Buffer;
-use config::{Model, Phb};
+use config::Phb;
 use wire::Lse;
 use wire::ethernet::{HEADER_LEN, MIN_FRAME_LEN};
 
 use super::ways::Way;
 use super::{Done, Express};
 use crate::Priority;
-use crate::memory::prefetch;
+use crate::cpu::prefetch;
 use crate::pipeline::ip::Family;
-use crate::tables::{Action, Binding, Switch, Tail, Word};
+use crate::tables::{Action, Binding, Route, Switch, Word};
 
 const SECOND: usize = HEADER_LEN + Lse::LEN;
 
+#[inline(always)]
+fn top_two(head: &[u8; MIN_FRAME_LEN]) -> (Lse, Lse) {
+    let entries = head[HEADER_LEN..].as_chunks().0;
+    (Lse::from_bytes(entries[0]), Lse::from_bytes(entries[1]))
+}
+
 impl<'a> Express<'a> {
-    /// Swaps the top label of a frame of `length` bytes in place, if its way is `wanted`.
+    /// Swaps the top label of a frame of `length` bytes in place, unless it would go to another than the `only` port.
     #[inline(always)]
     pub(super) fn swap(
         &self,
         head: &mut [u8; MIN_FRAME_LEN],
         length: usize,
-        wanted: impl Fn(&Way) -> bool,
+        only: Option<u16>,
     ) -> Option<&'a Way> {
-        let top = Lse::read(&head[HEADER_LEN..]).filter(|top| top.ttl() > 1)?;
+        let top = Some(top_two(head).0).filter(|top| top.ttl() > 1)?;
         // A reserved label's word is empty, and neither that nor a bound one leads to a way.
         let word = self.slots.word(top.label());
         let way = self.ways.get(word.link());
-        if length > usize::from(way.limit) || !wanted(way) {
+        if length > usize::from(way.limit) || only.is_some_and(|port| port != way.port) {
             return None;
         }
         head[..12].copy_from_slice(&way.macs);
@@ -39,16 +43,19 @@ impl<'a> Express<'a> {
         Some(way)
     }
 
+    /// Starts fetching what the labels will need. Returns whether they end here, above IP.
     #[inline(always)]
-    pub(super) fn prefetch_labels(&self, head: &[u8; MIN_FRAME_LEN]) -> Option<()> {
-        let (top, second) = (Lse::read(&head[HEADER_LEN..])?, Lse::read(&head[SECOND..])?);
-        if self.slots.word(top.label()) == Word::BOUND {
-            prefetch(self.lfib.binding(self.epoch, top.label())?);
-            if !top.is_bottom() {
-                self.slots.prefetch(second.label());
-            }
+    pub(super) fn look_at_labels(&self, head: &[u8; MIN_FRAME_LEN]) -> bool {
+        let (top, second) = top_two(head);
+        let word = self.slots.word(top.label());
+        if word == Word::BOUND
+            && let Some(binding) = self.lfib.binding(self.epoch, top.label())
+        {
+            prefetch(binding);
+        } else if word.tail().is_some() && !top.is_bottom() {
+            self.slots.prefetch(second.label());
         }
-        Some(())
+        word.tail().is_some() && top.is_bottom()
     }
 
     /// What a label does that has not expired and means one thing from everywhere.
@@ -65,37 +72,35 @@ impl<'a> Express<'a> {
         self.qos.from_tc[usize::from(lse.tc().value())]
     }
 
+    /// `route` is that of the payload, if the labels end here.
     #[inline(always)]
-    pub(super) fn labelled<B: Buffer>(&self, frame: &mut B) -> Option<Done> {
+    pub(super) fn labelled<B: Buffer>(
+        &self,
+        frame: &mut B,
+        route: Option<&'a Route>,
+    ) -> Option<Done> {
         let length = frame.bytes().len();
         let head = frame.bytes_mut().first_chunk_mut::<MIN_FRAME_LEN>()?;
-        let (top, second) = (Lse::read(&head[HEADER_LEN..])?, Lse::read(&head[SECOND..])?);
-        if self.slots.word(top.label()) != Word::BOUND {
-            return self.swap(head, length, |_| true).map(|way| (way.port.into(), Priority::ByTc));
-        }
-        let done = match self.action(top)? {
-            Action::Terminate(Tail { lsp, model: Model::Pipe, class: None, context: None })
-                if !lsp.blocked.load(Relaxed) =>
-            {
-                self.beneath_tail(frame, top, second)
-            }
-            action => self.apply(frame, action, top, SECOND, self.phb(top)),
+        let (top, second) = top_two(head);
+        let word = self.slots.word(top.label());
+        // In the Pipe model a popped label chooses the class, and leaves the rest alone.
+        let phb = self.phb(top);
+        let done = match word.tail() {
+            None if word == Word::BOUND => self.apply(frame, self.action(top)?, top, SECOND, phb),
+            None => return Some((self.swap(head, length, None)?.port.into(), Priority::ByTc)),
+            Some(mark) if top.ttl() <= 1 || !self.tables.blocked_marks.is_clear(mark) => None,
+            Some(_) if !top.is_bottom() => self.client(frame, second, phb),
+            Some(_) if second.0 >> 28 == 4 => self.ip(frame, SECOND, Family::V4, route?, Some(phb)),
+            Some(_) => self.ip(frame, SECOND, Family::V6, route?, Some(phb)),
         }?;
         self.slots.count(top.label(), length);
         Some(done)
     }
 
-    /// In the Pipe model the popped label `top` chooses the class, and leaves the rest alone.
+    /// The label beneath that of an LSP that ends here.
     #[inline(always)]
-    fn beneath_tail<B: Buffer>(&self, frame: &mut B, top: Lse, second: Lse) -> Option<Done> {
-        let (phb, length) = (self.phb(top), frame.bytes().len());
-        if top.is_bottom() {
-            let mut route = |family| {
-                let route = self.find_route(&frame.bytes()[SECOND..], family)?;
-                self.ip(frame, SECOND, family, route, Some(phb))
-            };
-            return if second.0 >> 28 == 4 { route(Family::V4) } else { route(Family::V6) };
-        }
+    fn client<B: Buffer>(&self, frame: &mut B, second: Lse, phb: Phb) -> Option<Done> {
+        let length = frame.bytes().len();
         let beneath = SECOND + Lse::LEN;
         let done = match self.slots.word(second.label()) {
             Word::BOUND => self.apply(frame, self.action(second)?, second, beneath, phb),

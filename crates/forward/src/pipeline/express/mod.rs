@@ -20,7 +20,8 @@ use wire::{EtherType, Lse, MacAddr};
 pub(super) use self::ways::Ways;
 use super::Pass;
 use super::ip::Family;
-use crate::tables::{Claim, Lfib, LinkId, Links, Port, Route, Routes, Slots};
+use crate::cpu::tuned;
+use crate::tables::{Claim, Destinations, Lfib, LinkId, Links, Port, Route, Routes, Slots};
 use crate::{Epoch, PortId, Priority, Tables};
 
 /// Where a finished frame goes.
@@ -48,6 +49,11 @@ struct Express<'a> {
 #[inline(always)]
 fn station(bytes: [u8; 8]) -> u64 {
     u64::from_le_bytes(bytes) << 16
+}
+
+#[inline(always)]
+fn ethertype(head: &[u8; MIN_FRAME_LEN]) -> EtherType {
+    EtherType(u16::from_be_bytes([head[12], head[13]]))
 }
 
 /// No address gives this.
@@ -86,48 +92,64 @@ impl<'a> Express<'a> {
         })
     }
 
-    /// The type of a frame that is addressed to us.
     #[inline(always)]
-    fn ethertype(&self, head: &[u8; MIN_FRAME_LEN]) -> Option<EtherType> {
-        let destination = station(*head.first_chunk()?);
-        let is_ours = destination == self.stations[0] || destination == self.stations[1];
-        is_ours.then(|| EtherType(u16::from_be_bytes([head[12], head[13]])))
+    fn is_ours(&self, head: &[u8; MIN_FRAME_LEN]) -> bool {
+        let destination =
+            station([head[0], head[1], head[2], head[3], head[4], head[5], head[6], head[7]]);
+        destination == self.stations[0] || destination == self.stations[1]
     }
 
-    /// Starts the loads that a frame will wait for, and returns its route if it is IP.
+    /// Starts the loads that the burst will wait for, and finds the routes that it will need.
     #[inline(always)]
-    fn look_ahead(&self, frame: &[u8]) -> Option<&'a Route> {
-        let head = frame.first_chunk()?;
-        match self.ethertype(head)? {
-            EtherType::MPLS => self.prefetch_labels(head).and(None),
-            EtherType::IPV4 => self.find_route(&head[HEADER_LEN..], Family::V4),
-            EtherType::IPV6 => self.find_route(&head[HEADER_LEN..], Family::V6),
-            _ => None,
+    fn look_ahead<B: Buffer>(&self, burst: &[B], routes: &mut [Option<&'a Route>; BURST]) {
+        let mut destinations = Destinations::default();
+        for (frame, place) in burst.iter().zip(0..) {
+            let frame = frame.bytes();
+            let Some(head) = frame.first_chunk::<MIN_FRAME_LEN>() else { continue };
+            match ethertype(head) {
+                EtherType::IPV4 | EtherType::IPV6 if self.is_ours(head) => {
+                    ip::note_destination(&head[HEADER_LEN..], place, &mut destinations)
+                }
+                EtherType::MPLS if self.look_at_labels(head) => {
+                    ip::note_destination(&head[HEADER_LEN + Lse::LEN..], place, &mut destinations)
+                }
+                _ => {}
+            }
         }
+        self.routes.lookup_burst(&destinations, routes);
     }
 
     #[inline(always)]
     fn forward<B: Buffer>(&self, frame: &mut B, route: Option<&'a Route>) -> Option<Done> {
-        match self.ethertype(frame.bytes().first_chunk()?) {
-            Some(EtherType::MPLS) if self.takes_labels => self.labelled(frame),
-            Some(EtherType::IPV4) => self.ip(frame, HEADER_LEN, Family::V4, route?, None),
-            Some(EtherType::IPV6) => self.ip(frame, HEADER_LEN, Family::V6, route?, None),
-            _ => self.enter_pseudowire(frame),
+        let head = frame.bytes().first_chunk()?;
+        match ethertype(head) {
+            EtherType::VLAN => self.enter_pseudowire(frame),
+            _ if !self.is_ours(head) => self.enter_pseudowire(frame),
+            EtherType::MPLS if self.takes_labels => self.labelled(frame, route),
+            EtherType::IPV4 => self.ip(frame, HEADER_LEN, Family::V4, route?, None),
+            EtherType::IPV6 => self.ip(frame, HEADER_LEN, Family::V6, route?, None),
+            _ => None,
         }
     }
 
     /// Swaps frames in place for as long as all go to one port. Returns that and their number.
     #[inline(always)]
     fn swap_run<B: Buffer>(&self, burst: &mut [B]) -> Option<(PortId, usize)> {
-        let first = Lse::read(burst.first()?.bytes().get(HEADER_LEN..)?)?;
+        let first =
+            Lse::read(burst.first().filter(|_| self.takes_labels)?.bytes().get(HEADER_LEN..)?)?;
         let port = self.ways.get(self.slots.word(first.label()).link()).port;
-        let swaps = |frame: &mut B| {
+        let mut count = 0;
+        for frame in burst {
             let length = frame.bytes().len();
-            let head = frame.bytes_mut().first_chunk_mut()?;
-            self.ethertype(head).filter(|&ethertype| ethertype == EtherType::MPLS)?;
-            self.swap(head, length, |way| way.port == port)
-        };
-        let count = burst.iter_mut().map_while(swaps).count();
+            let Some(head) = frame.bytes_mut().first_chunk_mut() else { break };
+            if !self.is_ours(head)
+                || ethertype(head) != EtherType::MPLS
+                || self.swap(head, length, Some(port)).is_none()
+            {
+                break;
+            }
+            count += 1;
+        }
         (count > 0).then_some((port.into(), count))
     }
 }
@@ -149,22 +171,22 @@ impl<'a, B: Buffer> Pass<'a, B> {
         let Some(express) = Express::new(self, port) else {
             return burst.drain(..).for_each(|frame| self.receive_frame(port, frame));
         };
-        if let Some((out, count)) = express.takes_labels.then(|| express.swap_run(burst)).flatten()
-        {
+        if let Some((out, count)) = express.swap_run(burst) {
             self.stage_run(out, burst, count, bytes);
         }
         if !burst.is_empty() {
-            self.receive_mixed(&express, port, burst);
+            tuned(
+                #[inline(always)]
+                || self.receive_mixed(express, port, burst),
+            );
         }
     }
 
     /// Takes the frames in their order, so that no path overtakes another.
-    #[inline(never)]
-    fn receive_mixed(&mut self, express: &Express<'a>, port: PortId, burst: &mut Burst<B>) {
+    #[inline(always)]
+    fn receive_mixed(&mut self, express: Express<'a>, port: PortId, burst: &mut Burst<B>) {
         let mut routes = [None; BURST];
-        for (frame, route) in burst.iter().zip(&mut routes) {
-            *route = express.look_ahead(frame.bytes());
-        }
+        express.look_ahead(burst, &mut routes);
         for (mut frame, &route) in burst.drain(..).zip(&routes) {
             match express.forward(&mut frame, route) {
                 Some((out, priority)) => self.stage(out, frame, priority),
