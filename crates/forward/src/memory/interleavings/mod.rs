@@ -11,7 +11,7 @@ use wire::Label;
 
 use super::{Epoch, Published, reclaim};
 use crate::Traffic;
-use crate::tables::{Binding, Entry, Lfib, LinkId, Replica, Scoped, Word};
+use crate::tables::{Binding, Entry, Lfib, Replica, Word};
 
 const LABEL: Label = Label::new(1).unwrap();
 
@@ -102,11 +102,11 @@ fn so_does_a_worker_that_repins_between_bursts() {
 }
 
 fn swap() -> Entry<Binding> {
-    Entry::Swap(Word::swap(Label::MAX, LinkId::of_port(0)))
+    Entry::Swap(Word(100 << 12 | 1))
 }
 
 fn bound() -> Entry<Binding> {
-    Entry::Bound(Binding { platform: None, scoped: Scoped::new() })
+    Entry::Bound(Binding { platform: None, scoped: None })
 }
 
 /// For two workers. The reader is the second, whose word is written last.
