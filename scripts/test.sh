@@ -15,3 +15,8 @@ cd "$repo"
 cargo build --locked --workspace --bins
 cargo test --locked --workspace --no-fail-fast \
     --config "target.'cfg(all())'.runner = ['$repo/scripts/lib/run-test.sh']" "$@"
+if (($# == 0)); then
+    # The lock-free tables under every interleaving, which takes a build of its own.
+    RUSTFLAGS="--cfg crossbeam_loom" \
+        cargo test --locked -p forward --lib --target-dir "$target/loom" interleavings
+fi

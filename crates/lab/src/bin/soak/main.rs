@@ -74,8 +74,12 @@ fn main() -> ExitCode {
         return ExitCode::SUCCESS;
     }
     for (name, node) in network.nodes() {
-        eprintln!("---- {name} ----\n{}", node.text("show drops"));
+        let log = node.log();
+        let faults = log.lines().filter(|line| line.contains("WARN") || line.contains("ERROR"));
+        let first_faults: Vec<_> = faults.take(40).collect();
+        eprintln!("---- {name} ----\n{}\n{}", first_faults.join("\n"), node.text("show drops"));
     }
+    eprintln!("{} checks failed; see the lines with FAILED", verdict.failures);
     ExitCode::FAILURE
 }
 
