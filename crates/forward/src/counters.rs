@@ -8,6 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use wire::punt::Reason;
 
 use crate::DropReason;
+use crate::cpu::prefetch;
 
 /// Packets and their bytes, counted from the Ethernet header and without the FCS.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -84,6 +85,11 @@ impl Meter {
     pub fn add(&self, lane: usize, packets: usize, bytes: usize) {
         self.0[lane].packets.add(packets);
         self.0[lane].bytes.add(bytes);
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, lane: usize) {
+        prefetch(&self.0[lane]);
     }
 
     pub fn read(&self) -> Traffic {

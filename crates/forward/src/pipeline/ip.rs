@@ -135,7 +135,10 @@ pub(super) fn rewrite(packet: &mut [u8], family: Family, ttl: u8, dscp: u8) {
 #[inline(always)]
 pub(super) fn is_routable(address: IpAddr) -> bool {
     match address {
-        IpAddr::V4(address) => !matches!(address.octets(), [0 | 127 | 224.., ..] | [169, 254, ..]),
+        IpAddr::V4(address) => {
+            let [first, second, ..] = address.octets();
+            (1..224).contains(&first) & (first != 127) & ([first, second] != [169, 254])
+        }
         IpAddr::V6(address) => !matches!(address.segments()[0], 0 | 0xfe80..=0xfebf | 0xff00..),
     }
 }

@@ -110,21 +110,23 @@ impl<B: Buffer> Pass<'_, B> {
         actions.any(|action| !matches!(action, Action::Switch(_)))
     }
 
-    /// Queues the first `count` frames of `burst`, whose top labels' TCs tell their classes.
+    /// Queues all of `burst`, which is `bytes` long. Without `priorities` they go by their TCs.
     #[inline(always)]
-    pub(super) fn stage_run(
+    pub(super) fn stage_burst(
         &mut self,
         port: PortId,
         burst: &mut Burst<B>,
-        count: usize,
         bytes: usize,
+        priorities: Option<&[Priority; BURST]>,
     ) {
+        if !self.lane.stages[port].frames.is_empty() {
+            self.flush_stage(port);
+        }
         let stage = &mut self.lane.stages[port];
-        if count == burst.len() && stage.frames.is_empty() {
-            std::mem::swap(&mut stage.frames, burst);
-            stage.bytes = bytes;
-        } else {
-            burst.drain(..count).for_each(|frame| self.stage(port, frame, Priority::ByTc));
+        std::mem::swap(&mut stage.frames, burst);
+        stage.bytes = bytes;
+        if let Some(priorities) = priorities {
+            stage.priorities = *priorities;
         }
     }
 

@@ -67,16 +67,17 @@ impl BlockedMarks {
     }
 }
 
-/// This node's end of an LSP.
+/// This node's end of an LSP. It is one cache line.
+#[repr(align(64))]
 pub(crate) struct LspEnd {
-    pub name: Name,
-    /// `None` if the LSP only ends here.
-    head: Published<Head>,
     /// The head's TTL above its [`Word`], if those say it all; else 0.
     plain_head: AtomicU64,
+    pub sent: Meter,
+    /// `None` if the LSP only ends here.
+    head: Published<Head>,
+    pub name: Name,
     pub mark: Mark,
     blocked: AtomicBool,
-    pub sent: Meter,
 }
 
 impl LspEnd {

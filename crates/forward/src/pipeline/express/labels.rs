@@ -5,7 +5,6 @@ use config::Phb;
 use wire::Lse;
 use wire::ethernet::{HEADER_LEN, MIN_FRAME_LEN};
 
-use super::ways::Way;
 use super::{Done, Express};
 use crate::Priority;
 use crate::cpu::prefetch;
@@ -15,34 +14,12 @@ use crate::tables::{Action, Binding, Route, Switch, Word};
 const SECOND: usize = HEADER_LEN + Lse::LEN;
 
 #[inline(always)]
-fn top_two(head: &[u8; MIN_FRAME_LEN]) -> (Lse, Lse) {
+pub(super) fn top_two(head: &[u8; MIN_FRAME_LEN]) -> (Lse, Lse) {
     let entries = head[HEADER_LEN..].as_chunks().0;
     (Lse::from_bytes(entries[0]), Lse::from_bytes(entries[1]))
 }
 
 impl<'a> Express<'a> {
-    /// Swaps the top label of a frame of `length` bytes in place, unless it would go to another than the `only` port.
-    #[inline(always)]
-    pub(super) fn swap(
-        &self,
-        head: &mut [u8; MIN_FRAME_LEN],
-        length: usize,
-        only: Option<u16>,
-    ) -> Option<&'a Way> {
-        let top = Some(top_two(head).0).filter(|top| top.ttl() > 1)?;
-        // A reserved label's word is empty, and neither that nor a bound one leads to a way.
-        let word = self.slots.word(top.label());
-        let way = self.ways.get(word.link());
-        if length > usize::from(way.limit) || only.is_some_and(|port| port != way.port) {
-            return None;
-        }
-        head[..12].copy_from_slice(&way.macs);
-        head[HEADER_LEN..SECOND]
-            .copy_from_slice(&Lse(top.0 - 1).with_label(word.label()).to_bytes());
-        self.slots.count(top.label(), length);
-        Some(way)
-    }
-
     /// Starts fetching what the labels will need. Returns whether they end here, above IP.
     #[inline(always)]
     pub(super) fn look_at_labels(&self, head: &[u8; MIN_FRAME_LEN]) -> bool {
@@ -87,7 +64,14 @@ impl<'a> Express<'a> {
         let phb = self.phb(top);
         let done = match word.tail() {
             None if word == Word::BOUND => self.apply(frame, self.action(top)?, top, SECOND, phb),
-            None => return Some((self.swap(head, length, None)?.port.into(), Priority::ByTc)),
+            None => {
+                let way = self.ways.get(word.link());
+                if top.ttl() <= 1 || length > way.limit.into() {
+                    return None;
+                }
+                self.swap(head, length, top, word, way);
+                return Some((way.port.into(), Priority::ByTc));
+            }
             Some(mark) if top.ttl() <= 1 || !self.tables.blocked_marks.is_clear(mark) => None,
             Some(_) if !top.is_bottom() => self.client(frame, second, phb),
             Some(_) if second.0 >> 28 == 4 => self.ip(frame, SECOND, Family::V4, route?, Some(phb)),

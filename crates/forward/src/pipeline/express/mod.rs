@@ -3,11 +3,16 @@
 //! Each function here either finishes a frame just as the general path would, or returns `None`
 //! with the frame and the counters untouched. Nothing here drops, punts or traces. It covers
 //! untagged links, platform labels, E-LSPs in the pipe models, one server LSP, and raw pseudowires.
+//!
+//! A burst takes several short loops rather than one long one: first those that only read, so that
+//! cache misses overlap, then those that write. Where a host forbids speculative store bypass, as
+//! many clouds do, a load also waits until the address of every earlier store is known.
 
 mod exit;
 mod ip;
 mod labels;
 mod pseudowire;
+mod swap;
 mod ways;
 
 use std::sync::atomic::Ordering::Relaxed;
@@ -21,7 +26,9 @@ pub(super) use self::ways::Ways;
 use super::Pass;
 use super::ip::Family;
 use crate::cpu::tuned;
-use crate::tables::{Claim, Destinations, Lfib, LinkId, Links, Port, Route, Routes, Slots};
+use crate::tables::{
+    Claim, Destinations, Lfib, LinkId, Links, Port, Route, Routes, Section, Slots,
+};
 use crate::{Epoch, PortId, Priority, Tables};
 
 /// Where a finished frame goes.
@@ -117,6 +124,13 @@ impl<'a> Express<'a> {
             }
         }
         self.routes.lookup_burst(&destinations, routes);
+        if !destinations.v4.is_empty() || !destinations.v6.is_empty() {
+            for route in &routes[..burst.len()] {
+                if let Some(Route::Via(Section::Lsp(lsp))) = route {
+                    lsp.sent.prefetch(self.lane);
+                }
+            }
+        }
     }
 
     #[inline(always)]
@@ -131,66 +145,60 @@ impl<'a> Express<'a> {
             _ => None,
         }
     }
-
-    /// Swaps frames in place for as long as all go to one port. Returns that and their number.
-    #[inline(always)]
-    fn swap_run<B: Buffer>(&self, burst: &mut [B]) -> Option<(PortId, usize)> {
-        let first =
-            Lse::read(burst.first().filter(|_| self.takes_labels)?.bytes().get(HEADER_LEN..)?)?;
-        let port = self.ways.get(self.slots.word(first.label()).link()).port;
-        let mut count = 0;
-        for frame in burst {
-            let length = frame.bytes().len();
-            let Some(head) = frame.bytes_mut().first_chunk_mut() else { break };
-            if !self.is_ours(head)
-                || ethertype(head) != EtherType::MPLS
-                || self.swap(head, length, Some(port)).is_none()
-            {
-                break;
-            }
-            count += 1;
-        }
-        (count > 0).then_some((port.into(), count))
-    }
 }
 
 impl<'a, B: Buffer> Pass<'a, B> {
     #[inline(always)]
     pub(super) fn receive_burst(&mut self, port: PortId, burst: &mut Burst<B>) {
-        let slots = self.slots;
-        let mut bytes = 0;
-        // All the burst's cache misses overlap here, on the frames and then on their labels.
-        for frame in burst.iter() {
-            bytes += frame.bytes().len();
-            if let Some(top) = frame.bytes().get(HEADER_LEN..).and_then(Lse::read) {
-                slots.prefetch(top.label());
-            }
-        }
-        self.tables.ports[port].state.received.add(self.lane.index, burst.len(), bytes);
+        let (received, frames) = (&self.tables.ports[port].state.received, burst.len());
+        let express = Express::new(self, port);
+        let run = express.as_ref().and_then(|express| express.swap_run(burst));
+        let (swapped, swapped_bytes) = run.map_or((0, 0), |run| (run.frames, run.bytes));
+        let other_bytes: usize = burst[swapped..].iter().map(|frame| frame.bytes().len()).sum();
+        received.add(self.lane.index, frames, swapped_bytes + other_bytes);
 
-        let Some(express) = Express::new(self, port) else {
-            return burst.drain(..).for_each(|frame| self.receive_frame(port, frame));
-        };
-        if let Some((out, count)) = express.swap_run(burst) {
-            self.stage_run(out, burst, count, bytes);
-        }
-        if !burst.is_empty() {
-            tuned(
-                #[inline(always)]
-                || self.receive_mixed(express, port, burst),
-            );
+        match (run, express) {
+            (Some(run), _) if swapped == frames => {
+                self.stage_burst(run.port, burst, run.bytes, None)
+            }
+            (_, None) => burst.drain(..).for_each(|frame| self.receive_frame(port, frame)),
+            (_, Some(express)) => {
+                if let Some(run) = run {
+                    burst
+                        .drain(..swapped)
+                        .for_each(|frame| self.stage(run.port, frame, Priority::ByTc));
+                }
+                tuned(
+                    #[inline(always)]
+                    || self.receive_mixed(express, port, burst),
+                );
+            }
         }
     }
 
-    /// Takes the frames in their order, so that no path overtakes another.
+    /// Finishes what it can in place, then takes all the frames in their order, so that neither
+    /// path overtakes the other.
     #[inline(always)]
     fn receive_mixed(&mut self, express: Express<'a>, port: PortId, burst: &mut Burst<B>) {
+        const NOT_TAKEN: u16 = u16::MAX;
         let mut routes = [None; BURST];
         express.look_ahead(burst, &mut routes);
-        for (mut frame, &route) in burst.drain(..).zip(&routes) {
-            match express.forward(&mut frame, route) {
-                Some((out, priority)) => self.stage(out, frame, priority),
-                None => self.receive_frame(port, frame),
+        let (mut ports, mut priorities, mut bytes) =
+            ([NOT_TAKEN; BURST], [Priority::ByTc; BURST], 0);
+        for (place, frame) in burst.iter_mut().enumerate().take(BURST) {
+            if let Some((out, priority)) = express.forward(frame, routes[place]) {
+                (ports[place], priorities[place]) = (out as u16, priority);
+                bytes += frame.bytes().len();
+            }
+        }
+        let ports = &ports[..burst.len()];
+        if ports.iter().fold(ports[0] != NOT_TAKEN, |same, &out| same & (out == ports[0])) {
+            return self.stage_burst(ports[0].into(), burst, bytes, Some(&priorities));
+        }
+        for ((frame, &out), priority) in burst.drain(..).zip(ports).zip(priorities) {
+            match out {
+                NOT_TAKEN => self.receive_frame(port, frame),
+                _ => self.stage(out.into(), frame, priority),
             }
         }
     }
