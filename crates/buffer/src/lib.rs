@@ -7,7 +7,7 @@ mod heap;
 pub use heap::HeapBuffer;
 
 /// The most frames that are received, processed or sent in one go.
-pub const BURST: usize = 64;
+pub const BURST: usize = 128;
 
 /// Room before a received frame: enough for the deepest nesting, a control word and two headers.
 pub const HEADROOM: usize = 128;

@@ -58,7 +58,6 @@ pub(crate) struct Stage<B> {
     pub frames: Burst<B>,
     /// The length of all of them.
     pub bytes: usize,
-    /// [`Priority::ByTc`] where nothing else was asked, so that a swap need not write it.
     pub priorities: [Priority; BURST],
 }
 

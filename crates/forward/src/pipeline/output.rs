@@ -7,10 +7,27 @@ use wire::punt::Reason;
 use wire::{EtherType, Lse};
 
 use super::link::field;
-use super::{Arrival, Pass};
+use super::{Arrival, Io, Pass};
+use crate::counters::Meter;
 use crate::tables::{Action, Entry, LinkId};
 use crate::trace::Step;
 use crate::{DropReason, PortId, Priority, Punt, PuntQueue};
+
+/// Offers `frames`, which are `bytes` long, to the port, and counts those that it takes.
+#[inline(always)]
+fn transmit<B: Buffer>(
+    io: &mut dyn Io<B>,
+    port: PortId,
+    frames: &mut Burst<B>,
+    bytes: usize,
+    sent: &Meter,
+    lane: usize,
+) {
+    let offered = frames.len();
+    io.transmit(port, frames);
+    let refused: usize = frames.iter().map(|frame| frame.bytes().len()).sum();
+    sent.add(lane, offered - frames.len(), bytes - refused);
+}
 
 impl<B: Buffer> Pass<'_, B> {
     #[inline(never)]
@@ -110,24 +127,34 @@ impl<B: Buffer> Pass<'_, B> {
         actions.any(|action| !matches!(action, Action::Switch(_)))
     }
 
-    /// Queues all of `burst`, which is `bytes` long. Without `priorities` they go by their TCs.
+    /// Sends all of `burst`, which is `bytes` long, without moving it if nothing waits before it.
     #[inline(always)]
-    pub(super) fn stage_burst(
+    pub(super) fn send_burst(
         &mut self,
         port: PortId,
         burst: &mut Burst<B>,
         bytes: usize,
-        priorities: Option<&[Priority; BURST]>,
+        priorities: &[Priority; BURST],
     ) {
-        if !self.lane.stages[port].frames.is_empty() {
-            self.flush_stage(port);
+        let frames = burst.len();
+        if self.lane.stages[port].frames.is_empty()
+            && self.lane.backlogs[port].is_empty()
+            && self.io.owns(port)
+        {
+            let sent = &self.tables.ports[port].state.sent;
+            transmit(self.io, port, burst, bytes, sent, self.lane.index);
         }
-        let stage = &mut self.lane.stages[port];
-        std::mem::swap(&mut stage.frames, burst);
-        stage.bytes = bytes;
-        if let Some(priorities) = priorities {
-            stage.priorities = *priorities;
+        if !burst.is_empty() {
+            self.stage_all(port, burst, &priorities[frames - burst.len()..]);
         }
+    }
+
+    #[inline(never)]
+    fn stage_all(&mut self, port: PortId, burst: &mut Burst<B>, priorities: &[Priority]) {
+        burst
+            .drain(..)
+            .zip(priorities)
+            .for_each(|(frame, &priority)| self.stage(port, frame, priority));
     }
 
     #[inline(always)]
@@ -159,19 +186,13 @@ impl<B: Buffer> Pass<'_, B> {
         let owned = self.io.owns(port);
         // Nothing may overtake a frame that waits, unless its class allows that.
         if owned && self.lane.backlogs[port].is_empty() {
-            self.io.transmit(port, &mut stage.frames);
-            let refused: usize = stage.frames.iter().map(|frame| frame.bytes().len()).sum();
-            self.tables.ports[port].state.sent.add(
-                self.lane.index,
-                staged - stage.frames.len(),
-                bytes - refused,
-            );
+            let sent = &self.tables.ports[port].state.sent;
+            transmit(self.io, port, &mut stage.frames, bytes, sent, self.lane.index);
         }
         if !stage.frames.is_empty() {
             let sent = staged - stage.frames.len();
             self.hold(port, owned, sent);
         }
-        self.lane.stages[port].priorities.fill(Priority::ByTc);
     }
 
     /// Queues or hands over what is left of a stage, of which the first `sent` frames have gone.

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU16};
 
 use config::{Class, Name, Phb, PwMode, Qos};
-use wire::VlanId;
+use wire::{Label, VlanId};
 
 use super::{LinkId, Nhlfe};
 use crate::counters::Meter;
@@ -20,6 +20,7 @@ pub(crate) struct Circuit {
     pub link: LinkId,
     /// The service-delimiting VLAN on the attachment circuit.
     pub vlan: Option<VlanId>,
+    pub incoming: Label,
     pub out: Nhlfe,
     pub mode: PwMode,
     pub control_word: bool,
@@ -59,6 +60,15 @@ impl PseudowireState {
             next_to_send: AtomicU16::new(1),
             expected: AtomicU16::new(1),
             late_in_a_row: AtomicU16::new(0),
+        }
+    }
+
+    /// A direction that gets another label is set up anew, and starts at 1 (RFC 4385 section 4.1).
+    pub fn restart_sequences(&self, sending: bool, receiving: bool) {
+        for (restart, sequence) in [(sending, &self.next_to_send), (receiving, &self.expected)] {
+            if restart {
+                sequence.store(1, Relaxed);
+            }
         }
     }
 

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use config::{InLabel, LabelSpace, Name, Peer, Qos, Role};
+use config::{InLabel, LabelSpace, Name, Qos, Role};
 use wire::punt::Reason;
 use wire::{Label, MacAddr};
 
@@ -56,7 +56,7 @@ pub struct Tables {
     pub(crate) names: PublishedMap<Name, Named>,
     pub(crate) taps: Taps,
     pub(crate) fates: Box<[Fates]>,
-    /// Counts the changes to what a pipeline keeps a digest of: links, their state and settings.
+    /// Counts the changes to what a pipeline keeps a digest of: links, their state, their neighbours, and settings.
     generation: AtomicU64,
 }
 
@@ -160,9 +160,7 @@ impl Tables {
             return;
         }
         link.state.neighbours.set(&epoch, address, mac);
-        if link.peer == Peer::NextHop(address) {
-            self.next_generation();
-        }
+        self.next_generation();
     }
 }
 

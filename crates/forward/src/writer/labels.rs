@@ -46,10 +46,11 @@ impl Writer {
         let mut scoped =
             present.and_then(|binding| binding.scoped.as_deref().cloned()).unwrap_or_default();
         for key in keys {
+            // Not by the shared names: that of a removed item may mean something else by now.
             let scope = match &key.space {
-                // The name of a removed interface may mean something else by now.
+                LabelSpace::Platform => None,
                 LabelSpace::Interface(name) => self.link_ids.get(name).map(Scope::Link),
-                space => self.tables.scope(epoch, space),
+                LabelSpace::Context(name) => self.contexts.get(name).copied().map(Scope::Context),
             };
             let Some(scope) = scope else { continue };
             let meter = scoped.remove(&scope).map(|(_, meter)| meter);

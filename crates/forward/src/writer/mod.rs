@@ -14,7 +14,7 @@ use wire::{MacAddr, VlanId};
 
 use self::links::LinkIds;
 use crate::Epoch;
-use crate::tables::{Circuit, Mark, Port, Route, Routes, Settings, Tables};
+use crate::tables::{Circuit, ContextId, Mark, Port, Route, Routes, Settings, Tables};
 
 /// A VLAN of a port, or the whole port.
 type Attachment = (Name, Option<VlanId>);
@@ -23,7 +23,8 @@ type Attachment = (Name, Option<VlanId>);
 pub struct Writer {
     tables: Arc<Tables>,
     link_ids: LinkIds,
-    next_context: u32,
+    contexts: HashMap<Name, ContextId>,
+    last_context: ContextId,
     last_mark: Mark,
     circuits: HashMap<Name, Arc<Circuit>>,
     /// The pseudowire on each attachment circuit.
@@ -56,7 +57,8 @@ impl Writer {
         let mut writer = Self {
             link_ids: LinkIds::new(&tables),
             tables,
-            next_context: 0,
+            contexts: HashMap::new(),
+            last_context: ContextId(0),
             last_mark: Mark::default(),
             circuits: HashMap::new(),
             attachments: HashMap::new(),
@@ -139,8 +141,10 @@ impl Writer {
             self.tables.block(name, false);
             self.tables.names.set(epoch, name.clone(), None);
         }
-        if let Item::Pseudowire(name) = item {
-            self.circuits.remove(name);
+        match item {
+            Item::Pseudowire(_) => _ = self.circuits.remove(name),
+            Item::Context(_) => _ = self.contexts.remove(name),
+            _ => {}
         }
         matches!(item, Item::Interface(_)) && self.link_ids.release(name)
     }

@@ -6,9 +6,7 @@ use config::{Config, Item, Name, Outgoing, Pseudowire};
 
 use super::Writer;
 use crate::Epoch;
-use crate::tables::{
-    Branches, Circuit, ContextId, Head, LspEnd, Named, Nhlfe, PseudowireState, Section,
-};
+use crate::tables::{Branches, Circuit, Head, LspEnd, Named, Nhlfe, PseudowireState, Section};
 
 impl Writer {
     /// Gives a new item its lasting state, so that others can refer to it in any order.
@@ -19,9 +17,10 @@ impl Writer {
             Item::Interface(name) => {
                 (name, self.link_ids.take(name).map(|id| Named::Section(Section::Link(id))))
             }
-            Item::Context(name) if !matches!(known(name), Some(Named::Context(_))) => {
-                self.next_context = self.next_context.wrapping_add(1);
-                (name, Some(Named::Context(ContextId(self.next_context))))
+            Item::Context(name) if !self.contexts.contains_key(name) => {
+                self.last_context.0 = self.last_context.0.wrapping_add(1);
+                self.contexts.insert(name.clone(), self.last_context);
+                (name, Some(Named::Context(self.last_context)))
             }
             Item::Lsp(name) if self.lsp_end(epoch, name).is_none() => {
                 self.last_mark.0 = self.last_mark.0.wrapping_add(1);
@@ -95,10 +94,15 @@ impl Writer {
         ) else {
             return;
         };
+        let incoming = pseudowire.incoming.key.label;
+        if let Some(old) = self.circuits.get(name) {
+            state.restart_sequences(old.out.label != out.label, old.incoming != incoming);
+        }
         let circuit = Circuit {
             name: name.clone(),
             link,
             vlan: attachment.vlan,
+            incoming,
             out,
             mode: pseudowire.mode,
             control_word: pseudowire.control_word,

@@ -152,14 +152,17 @@ impl<'a, B: Buffer> Pass<'a, B> {
     pub(super) fn receive_burst(&mut self, port: PortId, burst: &mut Burst<B>) {
         let (received, frames) = (&self.tables.ports[port].state.received, burst.len());
         let express = Express::new(self, port);
-        let run = express.as_ref().and_then(|express| express.swap_run(burst));
+        let run = match &express {
+            Some(express) => express.swap_run(burst),
+            None => None,
+        };
         let (swapped, swapped_bytes) = run.map_or((0, 0), |run| (run.frames, run.bytes));
         let other_bytes: usize = burst[swapped..].iter().map(|frame| frame.bytes().len()).sum();
         received.add(self.lane.index, frames, swapped_bytes + other_bytes);
 
         match (run, express) {
             (Some(run), _) if swapped == frames => {
-                self.stage_burst(run.port, burst, run.bytes, None)
+                self.send_burst(run.port, burst, run.bytes, &[Priority::ByTc; BURST])
             }
             (_, None) => burst.drain(..).for_each(|frame| self.receive_frame(port, frame)),
             (_, Some(express)) => {
@@ -193,7 +196,7 @@ impl<'a, B: Buffer> Pass<'a, B> {
         }
         let ports = &ports[..burst.len()];
         if ports.iter().fold(ports[0] != NOT_TAKEN, |same, &out| same & (out == ports[0])) {
-            return self.stage_burst(ports[0].into(), burst, bytes, Some(&priorities));
+            return self.send_burst(ports[0].into(), burst, bytes, &priorities);
         }
         for ((frame, &out), priority) in burst.drain(..).zip(ports).zip(priorities) {
             match out {
