@@ -18,6 +18,7 @@ mod pool;
 mod port;
 pub mod process;
 mod queue;
+pub mod tap_signals;
 
 pub use device::{Device, PortSettings};
 pub use driver::Driver;

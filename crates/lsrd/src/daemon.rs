@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use config::Config;
 use control::{Control, Server, Socket};
+use dpdk::tap_signals;
 use forward::{Pipeline, Writer};
 use node::SlowPath;
 
@@ -18,7 +19,6 @@ use crate::platform::Platform;
 use crate::ports::{Ports, watch_links};
 use crate::rings::{Inbox, Outbox};
 use crate::slow_path::{Door, SlowThread};
-use crate::tap_signals;
 use crate::threads::Crew;
 use crate::worker::Worker;
 
@@ -44,6 +44,9 @@ impl Daemon {
     ) -> Result<Self, Failure> {
         let (config, clock) = (Arc::new(config), Clock::start());
         let (ports, queues) = Ports::open(&config, cpus)?;
+        if ports.all.iter().any(|port| port.uses_signals()) {
+            tap_signals::coalesce().map_err(Failure::system("set up the taps' signals"))?;
+        }
         if cpus.is_crowded() {
             tracing::warn!(
                 "the workers take every CPU, so the slow path shares theirs; leave one out of \

@@ -14,7 +14,6 @@ mod platform;
 mod ports;
 mod rings;
 mod slow_path;
-mod tap_signals;
 mod threads;
 mod worker;
 
@@ -73,7 +72,7 @@ fn run(cli: &Cli, file: &Path, config: Config) -> Result<(), Failure> {
     let mut signals =
         Signals::new([SIGHUP, SIGINT, SIGTERM]).map_err(Failure::system("catch signals"))?;
     // Before any other thread starts, so that all of them inherit these.
-    tap_signals::block().map_err(Failure::system("block signals"))?;
+    dpdk::tap_signals::block();
     let cpus = Placement::settle(&config.dpdk.workers)?;
     let _log = log::start(cli.log_level).map_err(Failure::system("start the log"))?;
     // Before the ports, so that a second daemon does not disturb the first one's.

@@ -17,7 +17,7 @@ use crate::threads::Stop;
 /// Of each lesser queue, between two looks at BFD and the timers.
 const BATCH: usize = 32;
 /// Workers make no system calls, so nothing wakes this thread for a punt: it has to look.
-const SHORTEST_SLEEP: Duration = Duration::from_micros(20);
+const SHORTEST_SLEEP: Duration = Duration::from_micros(100);
 const LONGEST_SLEEP: Duration = Duration::from_micros(500);
 
 /// A channel to the slow-path thread that also wakes it.

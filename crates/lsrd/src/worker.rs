@@ -50,6 +50,10 @@ impl Worker {
         let Queues { mut rx, tx } = queues;
         let mut egress = Egress { poller, queues: tx, outbox, clock, has_sent: false };
         let longest_sleep = if may_sleep { LONGEST_SLEEP } else { Duration::ZERO };
+        // Else the slow path, which does this too, could keep a sleeping worker from its frames.
+        if may_sleep && let Err(error) = dpdk::process::raise_priority() {
+            tracing::debug!("the worker keeps its ordinary priority: {error}");
+        }
         let mut timesheet = Timesheet::new(load);
         let mut burst = Burst::new();
         let mut epoch = Epoch::pin();

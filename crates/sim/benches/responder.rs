@@ -15,6 +15,10 @@ use wire::echo::{
 use wire::ip::{IpHeader, LSP_PING_PORT, PROTOCOL_UDP};
 use wire::{Channel, Fec};
 
+/// As in the daemon.
+#[global_allocator]
+static HEAP: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const LSPS_PER_TUNNEL: usize = 2;
 const RUN: Duration = Duration::from_secs(1);
 

@@ -56,7 +56,7 @@ pub struct Tables {
     pub(crate) names: PublishedMap<Name, Named>,
     pub(crate) taps: Taps,
     pub(crate) fates: Box<[Fates]>,
-    /// Counts the changes to what a pipeline keeps a digest of: links, their state, their neighbours, and settings.
+    /// Counts the changes to what a pipeline keeps a digest of: links, neighbours and settings.
     generation: AtomicU64,
 }
 

@@ -7,7 +7,7 @@ use config::{Config, InLabel, LabelSpace, Owner};
 use super::Writer;
 use crate::Epoch;
 use crate::counters::Meter;
-use crate::tables::{Action, Binding, Entry, Named, Scope, Scoped, Switch, Tail, Word};
+use crate::tables::{Action, Binding, Entry, Scope, Scoped, Switch, Tail, Word};
 
 impl Writer {
     pub(super) fn write_labels(
@@ -77,14 +77,7 @@ impl Writer {
                 lsp: self.lsp_end(epoch, &lsp.name)?,
                 model: lsp.model,
                 class: lsp.class,
-                context: match lsp
-                    .context
-                    .as_ref()
-                    .and_then(|name| self.tables.names.get(epoch, name))
-                {
-                    Some(Named::Context(id)) => Some(*id),
-                    _ => None,
-                },
+                context: lsp.context.as_ref().and_then(|name| self.contexts.get(name)).copied(),
             }),
             Owner::Pseudowire(pseudowire) => {
                 Action::Pseudowire(self.circuits.get(&pseudowire.name)?.clone())

@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 
 use super::{Attachment, Writer};
 use crate::Epoch;
-use crate::tables::{Claim, Link, LinkId, LinkState, Links, Named, Tables};
+use crate::tables::{Claim, Link, LinkId, LinkState, Links, Tables};
 
 /// The id and the lasting state of each interface.
 pub(super) struct LinkIds {
@@ -88,9 +88,7 @@ impl Writer {
             .collect();
         for context in config.contexts.values() {
             let link = context.interface.as_ref().and_then(|interface| new.get_mut(interface));
-            if let (Some(link), Some(Named::Context(id))) =
-                (link, self.tables.names.get(epoch, &context.name))
-            {
+            if let (Some(link), Some(id)) = (link, self.contexts.get(&context.name)) {
                 link.contexts.insert(context.label, *id);
             }
         }
