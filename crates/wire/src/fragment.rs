@@ -1,6 +1,6 @@
 //! Splitting an IP packet that is too big (RFC 791 section 3.2, RFC 3032 sections 3.4 and 3.5).
 
-use etherparse::{Ipv6ExtensionSlice, Ipv6Slice};
+use etherparse::{IpSlice, Ipv6ExtensionSlice, Ipv6Slice};
 
 use crate::ip::{IpPacket, checksum};
 
@@ -13,15 +13,30 @@ fn field(bytes: &[u8], at: usize) -> u16 {
     u16::from_be_bytes([bytes[at], bytes[at + 1]])
 }
 
+/// What the fragment headers say: the offset times 8, plus the M flag.
+///
+/// etherparse 0.19 takes both from the wrong bits, so this reads the headers itself.
+fn ipv6_positions<'a>(ipv6: &Ipv6Slice<'a>) -> impl Iterator<Item = u16> + use<'a> {
+    ipv6.extensions().clone().into_iter().filter_map(|extension| match extension {
+        Ipv6ExtensionSlice::Fragment(header) => Some(field(header.slice(), 2) & !0b110),
+        _ => None,
+    })
+}
+
+/// An atomic fragment is a whole packet (RFC 6946).
+pub(crate) fn is_fragment(ip: &IpSlice) -> bool {
+    match ip {
+        IpSlice::Ipv4(ipv4) => ipv4.is_payload_fragmented(),
+        IpSlice::Ipv6(ipv6) => ipv6_positions(ipv6).any(|position| position != 0),
+    }
+}
+
 /// Whether `ip` is a fragment other than the first.
 pub fn is_later_fragment(ip: &IpPacket) -> bool {
-    let Ok(ipv6) = Ipv6Slice::from_slice(ip.bytes) else {
-        return field(ip.bytes, 6) & OFFSET != 0;
-    };
-    // etherparse 0.19 takes the offset from the wrong bits, so read the header itself.
-    ipv6.extensions().clone().into_iter().any(|extension| {
-        matches!(extension, Ipv6ExtensionSlice::Fragment(header) if field(header.slice(), 2) >> 3 != 0)
-    })
+    match Ipv6Slice::from_slice(ip.bytes) {
+        Ok(ipv6) => ipv6_positions(&ipv6).any(|position| position >> 3 != 0),
+        Err(_) => field(ip.bytes, 6) & OFFSET != 0,
+    }
 }
 
 /// Fragments of at most `mtu` bytes. `None` if the packet may not be split, or cannot be.
@@ -117,6 +132,13 @@ mod tests {
         [&packet, data].concat()
     }
 
+    fn ipv6(next: u8, position: u16, length: u16) -> Vec<u8> {
+        let ([high, low], [p, q]) = ((length + 8).to_be_bytes(), position.to_be_bytes());
+        let data = vec![9; length.into()];
+        [&[0x60, 0, 0, 0, high, low, next, 64], &[0x20; 32][..], &[6, 0, p, q, 0, 0, 0, 1], &data]
+            .concat()
+    }
+
     fn fragments(packet: &[u8], mtu: usize) -> Option<Vec<Vec<u8>>> {
         split(&IpPacket::parse(packet).unwrap(), mtu)
     }
@@ -139,23 +161,19 @@ mod tests {
 
     #[test]
     fn ipv6_is_split_only_with_a_fragment_header_and_up_to_1280_bytes() {
-        let ipv6 = |next: u8, position: u16, length: u16| {
-            let ([high, low], [p, q]) = ((length + 8).to_be_bytes(), position.to_be_bytes());
-            let data = vec![9; length.into()];
-            [
-                &[0x60, 0, 0, 0, high, low, next, 64],
-                &[0x20; 32][..],
-                &[6, 0, p, q, 0, 0, 0, 1],
-                &data,
-            ]
-            .concat()
-        };
         let expected = vec![ipv6(44, 1, 1224), ipv6(44, 1224, 8)];
         assert_eq!(fragments(&ipv6(44, 0, 1232), 1276), Some(expected.clone()));
         assert!(!is_later_fragment(&IpPacket::parse(&expected[0]).unwrap()));
         assert!(is_later_fragment(&IpPacket::parse(&expected[1]).unwrap()));
         assert_eq!(fragments(&ipv6(44, 0, 1233), 1276), None);
         assert_eq!(fragments(&ipv6(6, 0, 1232), 1276), None);
+    }
+
+    #[test]
+    fn an_ipv6_packet_is_a_fragment_if_it_has_any_offset_or_more_follow() {
+        let is_fragment = |position| IpPacket::parse(&ipv6(44, position, 8)).unwrap().is_fragment;
+        assert!((1..0x2000).all(|offset| is_fragment(offset << 3)) && is_fragment(1));
+        assert!(!is_fragment(0) && !is_fragment(0b110));
     }
 
     proptest! {

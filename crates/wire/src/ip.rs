@@ -150,7 +150,7 @@ impl<'a> IpPacket<'a> {
             IpHeader::new(ip.source_addr(), ip.destination_addr(), ip.payload_ip_number().0);
         Ok(Self {
             header: IpHeader { ttl, tos, ..header },
-            is_fragment: ip.is_fragmenting_payload(),
+            is_fragment: crate::fragment::is_fragment(&ip),
             payload: ip.payload().payload,
             bytes: bytes.get(..length).ok_or(Malformed::Truncated)?,
         })

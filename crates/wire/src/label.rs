@@ -172,11 +172,6 @@ impl Lse {
     }
 
     #[inline]
-    pub const fn with_tc(self, tc: Tc) -> Self {
-        Self(self.0 & !0xe00 | (tc.0 as u32) << 9)
-    }
-
-    #[inline]
     pub const fn with_bottom(self, bottom: bool) -> Self {
         Self(self.0 & !0x100 | (bottom as u32) << 8)
     }

@@ -37,8 +37,6 @@ impl Request {
 pub struct ProtectionType(pub u8);
 
 impl ProtectionType {
-    /// 1+1, unidirectional.
-    pub const UNIDIRECTIONAL_PERMANENT_BRIDGE: Self = Self(1);
     /// 1:1, bidirectional.
     pub const SELECTOR_BRIDGE: Self = Self(2);
     /// 1+1, bidirectional.
