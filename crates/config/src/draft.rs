@@ -16,6 +16,8 @@ pub struct Draft {
     pub routes: Vec<Place>,
     /// For each interface of `config`.
     pub stated: Vec<Stated>,
+    /// The LSPs that state their `type`.
+    pub typed_lsps: HashSet<Name>,
     pub names: Names,
 }
 
@@ -111,6 +113,7 @@ impl Draft {
             places: Places::default(),
             routes: Vec::new(),
             stated: Vec::new(),
+            typed_lsps: HashSet::new(),
             names: Names::default(),
         }
     }

@@ -1,11 +1,11 @@
-//! BFD in UDP starts with an LSP Ping, which needs FECs for the path and for the way back.
+//! BFD in UDP starts with an LSP Ping, which must name the path and the way back.
 
 use hashbrown::HashSet;
 
 use super::references::expect;
 use crate::draft::{Draft, Kind};
 use crate::fault::{Result, quoted};
-use crate::{Bfd, BfdEncapsulation, BfdReturnPath, Name};
+use crate::{Bfd, BfdEncapsulation, BfdReturnPath, Lsp, Name};
 
 pub fn resolve(draft: &mut Draft) -> Result<()> {
     let Draft { config, places, .. } = draft;
@@ -18,18 +18,17 @@ pub fn resolve(draft: &mut Draft) -> Result<()> {
         .filter(|lsp| lsp.incoming.as_ref().is_some_and(|incoming| !incoming.fecs.is_empty()))
         .flat_map(|lsp| lsp.tunnel.iter().chain([&lsp.name]).cloned())
         .collect();
-    let lsps = config.lsps.values_mut().map(|it| (&it.name, it.outs.first(), &mut it.bfd));
-    let pseudowires =
-        config.pseudowires.values_mut().map(|it| (&it.name, Some(&it.out), &mut it.bfd));
-    for (name, out, bfd) in lsps.chain(pseudowires) {
+    let lsps = config.lsps.values_mut().map(|it| (is_nameless(it), &it.name, &mut it.bfd));
+    let pseudowires = config.pseudowires.values_mut().map(|it| (false, &it.name, &mut it.bfd));
+    for (is_nameless, name, bfd) in lsps.chain(pseudowires) {
         let Some(Bfd { encapsulation: BfdEncapsulation::Udp { return_path }, .. }) = bfd else {
             continue;
         };
         let place = places.of(name);
-        if out.is_some_and(|out| out.fecs.is_empty()) {
+        if is_nameless {
             return Err(place.key("bfd").fault(
-                "BFD in UDP starts with an LSP Ping, which needs a FEC; \
-                 give `out` a `fec`, or the path its identifiers",
+                "with PHP, BFD needs a FEC to tell the far end which LSP it is for; \
+                 give `out` a `fec`, or the LSP a `tunnel`",
             ));
         }
         let BfdReturnPath::Lsp(path) = return_path else { continue };
@@ -44,4 +43,10 @@ pub fn resolve(draft: &mut Draft) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// The far end knows an LSP by its FEC or its label. PHP this way suggests PHP that way too.
+fn is_nameless(lsp: &Lsp) -> bool {
+    lsp.incoming.as_ref().is_some_and(|incoming| incoming.key.label.is_reserved())
+        && lsp.outs.iter().any(|out| out.fecs.is_empty())
 }

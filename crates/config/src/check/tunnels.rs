@@ -10,9 +10,9 @@ use crate::fault::{Place, Result, quoted};
 use crate::{LabelSpace, Lsp, LspType, Role, Tunnel, Via, append_fecs, lsp_fecs};
 
 pub fn assemble(draft: &mut Draft) -> Result<()> {
-    let Draft { config, places, .. } = draft;
+    let Draft { config, places, typed_lsps, .. } = draft;
     for (lsp, &place) in config.lsps.values_mut().zip(&places.lsps) {
-        co_routed_on_one_interface(lsp, place)?;
+        settle_type(lsp, typed_lsps.contains(&lsp.name), place)?;
         if let Some(tunnel) = lsp.tunnel.as_ref().and_then(|name| config.tunnels.get_mut(name)) {
             join(tunnel, lsp, places)?;
         }
@@ -24,14 +24,10 @@ pub fn assemble(draft: &mut Draft) -> Result<()> {
         }
     }
     for tunnel in config.tunnels.values() {
-        let Some(protect) = &tunnel.protect else { continue };
-        let Some(working) = &tunnel.working else {
-            let message = format!("tunnel {} has no working LSP to protect", quoted(&tunnel.name));
+        if let (Some(protect), None) = (&tunnel.protect, &tunnel.working) {
+            let name = quoted(&tunnel.name);
+            let message = format!("tunnel {name} has no working LSP with an `out` to protect");
             return Err(places.of(protect).key("role").fault(message));
-        };
-        if !config.lsps[working].is_bidirectional() {
-            let message = "protection is bidirectional: this LSP needs both `in` and `out`";
-            return Err(places.of(working).key("name").fault(message));
         }
     }
     Ok(())
@@ -39,16 +35,18 @@ pub fn assemble(draft: &mut Draft) -> Result<()> {
 
 fn join(tunnel: &mut Tunnel, lsp: &mut Lsp, places: &Places) -> Result<()> {
     tunnel.lsps.push(lsp.name.clone());
-    if lsp.role == Role::Protect {
-        if let Some(first) = tunnel.protect.replace(lsp.name.clone()) {
-            let message = format!("tunnel {} can have only one protect LSP", quoted(&tunnel.name));
-            return Err(places
-                .of(&lsp.name)
-                .key("role")
-                .repeats(places.of(&first).key("role"), message));
+    match lsp.role {
+        // The sending end selects, so an LSP that only ends here is just a member.
+        _ if lsp.outs.is_empty() => {}
+        Role::Working => _ = tunnel.working.get_or_insert_with(|| lsp.name.clone()),
+        Role::Protect => {
+            if let Some(first) = tunnel.protect.replace(lsp.name.clone()) {
+                let message =
+                    format!("tunnel {} can send on only one protect LSP", quoted(&tunnel.name));
+                let role_of = |name| places.of(name).key("role");
+                return Err(role_of(&lsp.name).repeats(role_of(&first), message));
+            }
         }
-    } else if !lsp.outs.is_empty() {
-        tunnel.working.get_or_insert_with(|| lsp.name.clone());
     }
     let id = LspId { tunnel: tunnel.id, lsp_num: lsp.lsp_num };
     lsp.outs.iter_mut().for_each(|out| append_fecs(&mut out.fecs, &lsp_fecs(id)));
@@ -75,20 +73,23 @@ fn far_address(fec: &Fec) -> Option<IpAddr> {
     }
 }
 
-/// Its two directions follow the same links (RFC 5960 section 3.1.3).
-fn co_routed_on_one_interface(lsp: &Lsp, place: Place) -> Result<()> {
+/// A co-routed LSP's directions follow the same links (RFC 5960 section 3.1.3), so one that names
+/// two interfaces is associated.
+fn settle_type(lsp: &mut Lsp, is_stated: bool, place: Place) -> Result<()> {
     let space = lsp.incoming.as_ref().map(|incoming| &incoming.key.space);
-    match (lsp.lsp_type, space, lsp.outs.first().map(|out| &out.via)) {
-        (LspType::CoRouted, Some(LabelSpace::Interface(from)), Some(Via::Interface(to)))
-            if from != to =>
-        {
-            Err(place.key("in.interface").fault(format!(
+    if let (LspType::CoRouted, Some(LabelSpace::Interface(from)), Some(Via::Interface(to))) =
+        (lsp.lsp_type, space, lsp.outs.first().map(|out| &out.via))
+        && from != to
+    {
+        if is_stated {
+            return Err(place.key("in.interface").fault(format!(
                 "a co-routed LSP cannot leave by {} and return by {}; \
-                 use one interface, or add type = \"associated\"",
+                 use one interface, or type = \"associated\"",
                 quoted(to),
                 quoted(from)
-            )))
+            )));
         }
-        _ => Ok(()),
+        lsp.lsp_type = LspType::Associated;
     }
+    Ok(())
 }

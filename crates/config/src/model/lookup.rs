@@ -3,11 +3,11 @@
 use std::net::IpAddr;
 
 use wire::fec::TunnelFec;
-use wire::id::{Identifier, TunnelMepId};
+use wire::id::Identifier;
 use wire::{Fec, Label};
 
 use super::index::{Handle, Key};
-use crate::{Config, Entry, InLabel, Interface, LabelSpace, Name, Owner, Tunnel};
+use crate::{Config, Entry, InLabel, Interface, LabelSpace, Name, Owner};
 
 impl Config {
     /// The owner of exactly this LFIB entry.
@@ -64,15 +64,6 @@ impl Config {
     /// The LSPs that lead to the node with `address`, in file order.
     pub fn lsps_to(&self, address: IpAddr) -> &[Name] {
         self.index.lsps_to.get(&address).map_or(&[], |names| names)
-    }
-
-    /// The tunnel that has this number here.
-    pub fn tunnel_by_num(&self, tunnel_num: u16) -> Option<&Tunnel> {
-        let end = TunnelMepId { node: self.node.id, tunnel_num };
-        self.identified(Identifier::TunnelMep(end)).find_map(|entry| match entry {
-            Entry::Tunnel(tunnel) if tunnel.id.source == end => Some(tunnel),
-            _ => None,
-        })
     }
 
     /// What names `section` in a `via`: LSPs, pseudowires, transit entries, then routes.

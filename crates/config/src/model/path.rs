@@ -131,7 +131,7 @@ pub struct Tunnel {
     pub lsps: Vec<Name>,
     /// The LSP that traffic is sent on. `None` if the tunnel only receives.
     pub working: Option<Name>,
-    /// With this, both LSPs are bidirectional and PSC runs.
+    /// The LSP that stands by for `working`. With this, PSC runs.
     pub protect: Option<Name>,
     pub protection: Protection,
 }
@@ -170,12 +170,6 @@ pub struct Lsp {
     /// This end starts path numbering.
     pub numbering: bool,
     pub bfd: Option<Bfd>,
-}
-
-impl Lsp {
-    pub fn is_bidirectional(&self) -> bool {
-        matches!(self.lsp_type, LspType::Associated | LspType::CoRouted)
-    }
 }
 
 /// One direction of an LSP or a pseudowire that passes through.

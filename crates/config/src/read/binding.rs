@@ -76,6 +76,10 @@ fn outgoing_label(value: Value, owner: Kind) -> Result<Label> {
         (_, Kind::Transit) => {
             Err(value.expected(format!("{LABELS}, an explicit null (0 or 2), or \"pop\" for PHP")))
         }
+        (None, Kind::Lsp) if is_pop(value) => Err(value.place.fault(
+            "an LSP that starts here pushes a label; \
+             to push none, give its clients this `via` in place of the LSP",
+        )),
         (_, Kind::Lsp) => Err(value.expected(format!("{LABELS} or an explicit null (0 or 2)"))),
         _ => Err(value.expected(LABELS)),
     }

@@ -95,15 +95,15 @@ pub fn lsp(value: Value, draft: &mut Draft) -> Result<()> {
         return Err(table.fault("role", "a protect LSP needs the `tunnel` that it protects"));
     }
     let has_both_labels = has_in_label && !outs.is_empty();
-    if role == Role::Protect && !has_both_labels {
-        return Err(table.fault(
-            "role",
-            "PSC runs both ways on a protect LSP: it needs an `in` and an `out` label",
-        ));
+    if role == Role::Protect && lsp_type == LspType::PointToMultipoint {
+        return Err(table.fault("role", "a point-to-multipoint LSP has no linear protection"));
     }
     let monitored =
         if has_both_labels { Monitored::Bidirectional } else { Monitored::Unidirectional };
     let lsp_num = table.or("lsp_num", if role == Role::Protect { 2 } else { 1 }, Value::u16)?;
+    if table.has("type") {
+        draft.typed_lsps.insert(name.clone());
+    }
     let lsp = Lsp {
         name: name.clone(),
         lsp_type,

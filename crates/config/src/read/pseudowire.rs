@@ -14,6 +14,7 @@ pub fn pseudowire(value: Value, draft: &mut Draft) -> Result<()> {
     let table = value.table(&[
         "name",
         "attachment",
+        "vlan",
         "out",
         "in",
         "mode",
@@ -34,7 +35,7 @@ pub fn pseudowire(value: Value, draft: &mut Draft) -> Result<()> {
     let id = path_id(&table, node)?;
     let mut pseudowire = Pseudowire {
         name: name.clone(),
-        attachment: attachment(table.need("attachment")?, names)?,
+        attachment: attachment(&table, names)?,
         out: outgoing(table.need("out")?, Kind::Pseudowire, names)?,
         incoming: incoming(table.need("in")?, Kind::Pseudowire, names)?,
         mode: table.or("mode", PwMode::Raw, |value| {
@@ -61,12 +62,14 @@ pub fn pseudowire(value: Value, draft: &mut Draft) -> Result<()> {
 }
 
 /// The interface stands for the port until `check` has looked it up.
-fn attachment(value: Value, names: &mut Names) -> Result<Attachment> {
+fn attachment(owner: &Table, names: &mut Names) -> Result<Attachment> {
+    let value = owner.need("attachment")?;
     let (interface, vlan) = if value.is_table() {
+        owner.forbid(&["vlan"], "belongs inside the table of `attachment`")?;
         let table = value.table(&["interface", "vlan"])?;
         (table.need("interface")?, table.optional("vlan", Value::vlan)?)
     } else {
-        (value, None)
+        (value, owner.optional("vlan", Value::vlan)?)
     };
     let interface = names.share(interface.name()?);
     Ok(Attachment { port: interface.clone(), vlan, interface })

@@ -150,9 +150,8 @@ fn nested_branches_are_multiplied_out() {
 
 #[test]
 fn the_directions_of_a_co_routed_lsp_use_one_interface() {
-    let keys = format!("{OUT}; in = {{ label = 16, interface = ▶'west' }}");
+    let keys = format!("{OUT}; in = {{ label = 16, interface = ▶'west' }}; type = 'co-routed'");
     assert_refused(&lsp("x", &keys), "type = \"associated\"");
-    with(&lsp("x", &(keys.replace('▶', "") + "; type = 'associated'")));
 }
 
 #[test]
@@ -161,10 +160,14 @@ fn keys_that_contradict_one_another_are_refused() {
     assert_refused("▶[[lsp]]\nname = 'x'", "`out`, `in` or both");
     assert_refused(&lsp("x", &format!("{OUT}; type = ▶'co-routed'")), "one direction");
     assert_refused(&lsp("x", &format!("{both}; role = ▶'protect'")), "`tunnel`");
-    assert_refused(&lsp("x", &format!("{OUT}; bfd = ▶true")), "needs a FEC");
+    assert_refused(&lsp("x", &format!("{OUT}; in.label = 'pop'; bfd = ▶true")), "needs a FEC");
+    assert_refused(&lsp("x", "out = { via = 'east', label = ▶'pop' }"), "to push none");
     assert_refused(&lsp("x", &format!("{OUT}; type = 'p2mp'; bfd = ▶true")), "point-to-multipoint");
     let lone_protect = lsp("x", &format!("{both}; tunnel = 'a-d'; role = ▶'protect'"));
     assert_refused(&(lone_protect + TUNNEL), "no working LSP");
+    let protect = |name, at| lsp(name, &format!("{OUT}; tunnel = 'a-d'; role = {at}'protect'"));
+    assert_refused(&(protect("x", "▷") + &protect("y", "▶") + TUNNEL), "only one protect LSP");
+    assert_refused(&(protect("x", "▶") + "type = 'p2mp'" + TUNNEL), "no linear protection");
     let php = "in = { label = 16 }; out = { via = 'east', label = 'pop' }; model = ▶'pipe'";
     assert_refused(&entry("transit", php), "no PHP");
     let pseudowire = format!("name = 'p'; attachment = 'customer'; {both}; control_word = false");

@@ -27,7 +27,6 @@ fn a_fec_finds_its_bindings_in_the_right_direction() {
     assert_eq!([sent, received].map(|fec| config.lsps_sending(fec).len()), [1, 0]);
     assert_eq!(config.lsps_of(&sent.tunnel().unwrap()), ["x".into()]);
     assert_eq!(config.lsps_to([192, 0, 2, 4].into()), ["x".into()]);
-    assert_eq!([1, 7].map(|number| config.tunnel_by_num(number).is_some()), [true, false]);
 }
 
 #[test]

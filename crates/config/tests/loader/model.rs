@@ -37,6 +37,8 @@ fn the_type_of_an_lsp_follows_from_its_directions() {
     for (keys, expected) in [
         (BOTH, LspType::CoRouted),
         (&format!("{BOTH}; type = 'associated'"), LspType::Associated),
+        (&BOTH.replace("200", "200, interface = 'east'"), LspType::CoRouted),
+        (&BOTH.replace("200", "200, interface = 'west'"), LspType::Associated),
         ("in = { label = 200 }", LspType::Unidirectional),
         ("in = { label = 200 }; type = 'p2mp'", LspType::PointToMultipoint),
         ("out = { via = 'east', label = 100 }", LspType::Unidirectional),
@@ -172,4 +174,15 @@ fn qos_maps_change_only_what_they_list() {
         [1, 2, 7]
     );
     assert_eq!(qos.to_dscp[phb(6, 1).index()], 46);
+}
+
+#[test]
+fn the_vlan_of_a_circuit_may_stand_inside_its_attachment_or_beside_it() {
+    for keys in
+        ["attachment = 'customer'; vlan = 10", "attachment = { interface = 'customer', vlan = 10 }"]
+    {
+        let config = with(&entry("pseudowire", &format!("name = 'p'; {keys}; {BOTH}")));
+        let attachment = &config.pseudowires["p"].attachment;
+        assert_eq!((attachment.port.as_str(), attachment.vlan), ("customer", VlanId::new(10)));
+    }
 }

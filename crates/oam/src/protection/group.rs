@@ -57,6 +57,7 @@ impl Group {
             working_failed: cx.health.signal_fail(cx.config, &self.working).is_some(),
             protection_failed: cx.health.signal_fail(cx.config, &self.protect).is_some(),
             working_verified: may_trust && cx.health.fault(cx.config, &self.working).is_none(),
+            one_way: !self.hears_far_end(cx.config),
         };
         self.domain.advance(conditions, cx.now);
         let role = self.domain.selected();
@@ -77,6 +78,14 @@ impl Group {
         self.report(cx, switched);
         let deadline = self.domain.next_deadline();
         if may_trust { deadline } else { deadline.min(self.links_known_at) }
+    }
+
+    /// PSC arrives under the label of a protect LSP, which need not be the one that sends it.
+    fn hears_far_end(&self, config: &config::Config) -> bool {
+        let names = config.tunnels.get(&self.tunnel).into_iter().flat_map(|tunnel| &tunnel.lsps);
+        (names.filter_map(|name| config.lsps.get(name)))
+            .filter(|lsp| lsp.role == Role::Protect)
+            .any(|lsp| lsp.incoming.as_ref().is_some_and(|it| !it.key.label.is_reserved()))
     }
 
     /// The reason for the state, with the fault behind it.

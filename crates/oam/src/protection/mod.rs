@@ -75,9 +75,9 @@ impl Protection {
     ) -> Result<(), Discard> {
         let message = Message::parse(message).or(Err(MALFORMED))?.ok_or(UNKNOWN_REQUEST)?;
         let Some(Path::Lsp(lsp)) = Path::of_arrival(packet) else { return Err(WRONG_PATH) };
-        let tunnel = lsp.tunnel.as_ref().ok_or(WRONG_PATH)?;
-        let group = self.groups.get_mut(tunnel).filter(|group| group.protect == lsp.name);
-        let group = group.ok_or(WRONG_PATH)?;
+        let tunnel = lsp.tunnel.as_ref().filter(|_| lsp.role == Role::Protect).ok_or(WRONG_PATH)?;
+        // The tail of a one-way tunnel receives on both LSPs, and has nothing to select.
+        let Some(group) = self.groups.get_mut(tunnel) else { return Ok(()) };
         if cx.health.is_misconnected(&lsp.name) {
             return Err(MISCONNECTED);
         }

@@ -78,6 +78,17 @@ fn one_session_covers_a_pair_of_unidirectional_lsps() {
 }
 
 #[test]
+fn an_lsp_without_a_fec_is_known_by_its_label() {
+    let bare = |node, keys| {
+        let fecs = [1, 9].map(|host| format!(r#", fec = {{ ldp = "192.0.2.{host}/32" }}"#));
+        fecs.iter().fold(end(node, keys), |text, fec| text.replace(fec, ""))
+    };
+    let (net, _) = pair(&bare("a", FAST), &bare("z", ""));
+    assert!(net["a"].config().lsps["to"].outs[0].fecs.is_empty());
+    assert!(is_up(&net), "{:?} {:?}", net["a"].drops(), net["z"].drops());
+}
+
+#[test]
 fn an_egress_that_answers_by_ip_uses_port_4784() {
     let (mut net, _) = bootstrapped("ip");
     let (labels, ip, port, _) = last_packet(&mut net, "z:core");

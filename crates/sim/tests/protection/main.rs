@@ -5,6 +5,7 @@ mod continuity;
 mod layers;
 mod load;
 mod networks;
+mod one_way;
 mod reload;
 mod start;
 mod switching;

@@ -27,6 +27,8 @@ pub struct Conditions {
     pub protection_failed: bool,
     /// The working LSP is known to work, and not just assumed to.
     pub working_verified: bool,
+    /// No PSC can arrive, so this end decides alone.
+    pub one_way: bool,
 }
 
 #[derive(Debug)]
@@ -147,6 +149,10 @@ impl Domain {
         }
         self.machine.signal_fail(self.working.is_raised(), self.protection.is_raised());
         self.settle(now);
+        if conditions.one_way {
+            self.machine.act_alone();
+            self.settle(now);
+        }
         self.proven |= conditions.working_verified && self.selected() == Role::Working;
     }
 

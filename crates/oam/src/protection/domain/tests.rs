@@ -4,10 +4,14 @@ use super::*;
 use crate::protection::Cause;
 
 const START: Time = Time(1 << 60);
-const HEALTHY: Conditions =
-    Conditions { working_failed: false, protection_failed: false, working_verified: true };
+const HEALTHY: Conditions = Conditions {
+    working_failed: false,
+    protection_failed: false,
+    working_verified: true,
+    one_way: false,
+};
 const WORKING_FAILED: Conditions =
-    Conditions { working_failed: true, protection_failed: false, working_verified: false };
+    Conditions { working_failed: true, working_verified: false, ..HEALTHY };
 
 fn ms(count: u64) -> Duration {
     Duration::from_millis(count)

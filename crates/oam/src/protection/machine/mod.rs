@@ -137,6 +137,17 @@ impl Machine {
         }
     }
 
+    /// Neither waits for the far end nor remembers what it said, as it cannot be heard.
+    pub fn act_alone(&mut self) {
+        self.remote = None;
+        if let State::WaitToRestore(Origin::Remote) | State::DoNotRevert(Origin::Remote) =
+            self.state
+        {
+            self.state = State::Normal;
+        }
+        self.evaluate();
+    }
+
     fn is_recovering(&self) -> bool {
         matches!(
             self.state,
