@@ -10,6 +10,7 @@ mod effect;
 mod engine;
 pub mod health;
 pub mod host;
+mod limit;
 pub mod lsp_ping;
 pub mod numbering;
 mod packet;

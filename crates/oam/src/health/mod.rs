@@ -4,7 +4,7 @@ mod blocking;
 
 use std::fmt;
 
-use config::{Carrier, Config, LabelSpace, Name, Outgoing, Role, Via};
+use config::{Carrier, Config, LabelSpace, Lsp, Name, Outgoing, Role, Via};
 use hashbrown::{HashMap, HashSet};
 
 pub(crate) use self::blocking::{BlockCause, block, repeat_block, share_fate};
@@ -84,6 +84,16 @@ impl Health {
             Role::Protect => configured.protect.as_ref(),
             Role::Working => configured.working.as_ref(),
         }
+    }
+
+    /// The server LSPs that carry `via` now, the nearest first. The loader has ruled out loops.
+    pub fn servers<'a>(&self, config: &'a Config, via: &Via) -> impl Iterator<Item = &'a Lsp> {
+        let server = move |via: &Via| match via {
+            Via::Interface(_) => None,
+            Via::Lsp(name) => config.lsps.get(name),
+            Via::Tunnel(name) => config.lsps.get(self.active_lsp(config, name)?),
+        };
+        std::iter::successors(server(via), move |lsp| server(&lsp.outs.first()?.via))
     }
 
     pub fn selected(&self, tunnel: &Name) -> Role {

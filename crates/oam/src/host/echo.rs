@@ -27,7 +27,7 @@ impl Host {
         if !icmp::checksum_is_right(ip) || !is_host(cx.config, peer) {
             return Err(BAD_ECHO);
         }
-        if !self.echo_limit.admit(cx) {
+        if !super::admit(&mut self.echo_limit, cx) {
             return Err(ECHO_LIMITED);
         }
         let reply = icmp::echo_reply(ip, source);

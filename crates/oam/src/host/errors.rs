@@ -25,7 +25,9 @@ impl Host {
             _ if is_link_local(peer) => link().map(|link| link.source_for(peer)),
             _ => facing(packet.interface, peer).or_else(|| node_source(cx.config, peer)),
         };
-        let Some(source) = source.filter(|_| self.error_limit.admit(cx)) else { return };
+        let Some(source) = source.filter(|_| super::admit(&mut self.error_limit, cx)) else {
+            return;
+        };
         let message = error.emit(source, &ip, packet.stack);
         if let Some(transmit) = way_to(cx.config, packet, peer, message) {
             cx.transmit(transmit);

@@ -13,13 +13,13 @@ use config::{Change, Config, Item, Name};
 use wire::icmp::{self, Error};
 use wire::ip::{IpPacket, PROTOCOL_UDP};
 use wire::ndp::Ndp;
-use wire::time::RateLimiter;
 use wire::{Channel, EtherType, MacAddr, Time, fragment};
 
 pub use self::neighbours::{Neighbour, NeighbourState};
 use self::resolver::Resolver;
 use crate::discard::discards;
 use crate::engine::Protocol;
+use crate::limit::Limit;
 use crate::{Context, Discard, Packet, Signal, Transmit};
 
 discards! {
@@ -163,18 +163,10 @@ fn ethertype_of(address: IpAddr) -> EtherType {
     if address.is_ipv4() { EtherType::IPV4 } else { EtherType::IPV6 }
 }
 
-/// The ICMP rate limit, as the configuration has it at the moment.
-#[derive(Debug, Default)]
-struct Limit(Option<(u32, RateLimiter)>);
-
-impl Limit {
+/// Whether the ICMP rate limit allows one more message.
+fn admit(limit: &mut Limit, cx: &Context) -> bool {
     /// Enough for the probes that traceroute sends at once.
     const BURST: u32 = 50;
-
-    fn admit(&mut self, cx: &Context) -> bool {
-        let rate = cx.config.icmp.rate_limit;
-        self.0.take_if(|(known, _)| *known != rate);
-        let fresh = || (rate, RateLimiter::new(rate, rate.min(Self::BURST)));
-        self.0.get_or_insert_with(fresh).1.admit(cx.now)
-    }
+    let rate = cx.config.icmp.rate_limit;
+    limit.admit(cx.now, rate, rate.min(BURST))
 }

@@ -9,7 +9,7 @@ use wire::echo::{
 use wire::{Label, Lse};
 
 use super::framing::own_address;
-use super::path::{fec_of, link, servers};
+use super::path::{fec_of, link};
 use super::received::Received;
 use crate::Context;
 
@@ -20,7 +20,7 @@ use crate::Context;
 pub fn mapping_for(cx: &Context, out: &Outgoing, format: MappingFormat, with_ip: bool) -> Mapping {
     let mapped = |out: &Outgoing| MappedLabel { label: out.label, protocol: Protocol::STATIC };
     let link = link(cx.config, cx.health, &out.via);
-    let mut servers = servers(cx.config, cx.health, &out.via).peekable();
+    let mut servers = cx.health.servers(cx.config, &out.via).peekable();
     let (mut labels, mut changes) = (vec![mapped(out)], Vec::new());
     while let Some(server) = servers.next_if(|server| server.model == Model::Uniform) {
         let Some(out) = server.outs.first() else { break };

@@ -1,8 +1,6 @@
 //! What LSP Ping needs to know of the LSPs and pseudowires that end at this node.
 
-use config::{
-    Config, Incoming, Interface, Lsp, LspType, MAX_NESTING, Name, Outgoing, Owner, Pseudowire, Via,
-};
+use config::{Config, Incoming, Interface, Lsp, LspType, Name, Outgoing, Owner, Pseudowire, Via};
 use wire::{Fec, Label};
 
 use crate::health::Health;
@@ -91,23 +89,9 @@ pub fn is_popped_upstream(incoming: &Incoming) -> bool {
     incoming.key.label == Label::IMPLICIT_NULL
 }
 
-/// The server LSPs beneath `via`, the nearest first.
-pub fn servers<'a>(
-    config: &'a Config,
-    health: &'a Health,
-    via: &'a Via,
-) -> impl Iterator<Item = &'a Lsp> {
-    let server = move |via: &Via| match via {
-        Via::Interface(_) => None,
-        Via::Lsp(name) => config.lsps.get(name),
-        Via::Tunnel(name) => config.lsps.get(health.active_lsp(config, name)?),
-    };
-    std::iter::successors(server(via), move |lsp| server(&lsp.outs.first()?.via)).take(MAX_NESTING)
-}
-
 /// The interface at the bottom of `via`.
 pub fn link<'a>(config: &'a Config, health: &'a Health, via: &'a Via) -> Option<&'a Interface> {
-    let lowest = servers(config, health, via).last().and_then(|lsp| lsp.outs.first());
+    let lowest = health.servers(config, via).last().and_then(|lsp| lsp.outs.first());
     config.interfaces.get(lowest.map_or(via, |out| &out.via).name())
 }
 

@@ -10,7 +10,7 @@ use wire::{Channel, Lse};
 use super::ask::ask_for;
 use super::framing::{Framing, ip_channel, own_address};
 use super::options::invalid;
-use super::path::{Path, link, servers};
+use super::path::{Path, link};
 use super::{
     Encapsulation, Obstacle, Probing, Refused, Report, ReturnPath, Vccv, configured_dialect,
 };
@@ -137,7 +137,7 @@ impl Plan {
         flags.validate_reverse &= self.return_paths.contains(&ReturnPath::ControlChannel);
         let header = Header::request(flags, self.mode, self.identity.handle, sequence, cx.now);
         let framing = Framing { ttl: ttl.unwrap_or(self.framing.ttl), ..self.framing };
-        let depths = path.outs().iter().map(|out| servers(cx.config, cx.health, &out.via).count());
+        let depths = path.outs().iter().map(|out| cx.health.servers(cx.config, &out.via).count());
         let around = depths.max().unwrap_or(0) * Lse::LEN + framing.len();
         let (channel, mut payload) = self.encapsulate(tlvs.emit(&header));
         if let Some((size, in_reply)) = padding {

@@ -10,7 +10,6 @@ use wire::echo::{
     Tlvs,
 };
 use wire::fec::same_node;
-use wire::time::RateLimiter;
 use wire::{Fec, Time, ip};
 
 use super::received::{Received, Stop};
@@ -21,6 +20,7 @@ use super::{
     FOR_OTHERS, JITTER_FULL, NO_WAY_BACK, RATE_LIMITED, SOURCE_REFUSED, TIMERS_PER_TICK,
     UNREADABLE, configured_dialect,
 };
+use crate::limit::Limit;
 use crate::numbering::Numbering;
 use crate::{Context, Discard, Signal, Transmit};
 
@@ -30,8 +30,7 @@ const MAX_JITTER_MS: u32 = 10_000;
 
 #[derive(Debug, Default)]
 pub struct Responder {
-    /// With the rate that it was made for.
-    limiter: Option<(u32, RateLimiter)>,
+    limit: Limit,
     /// Replies that wait out an Echo Jitter.
     delayed: BTreeMap<(Time, u64), Transmit>,
     serial: u64,
@@ -116,9 +115,7 @@ impl Responder {
 
     fn admit(&mut self, cx: &Context) -> bool {
         let rate = cx.config.lsp_ping.rate_limit;
-        self.limiter.take_if(|(made_for, _)| *made_for != rate);
-        let fresh = || (rate, RateLimiter::new(rate, (rate / 10).max(rate.min(10))));
-        self.limiter.get_or_insert_with(fresh).1.admit(cx.now)
+        self.limit.admit(cx.now, rate, (rate / 10).max(rate.min(10)))
     }
 
     fn delay(&mut self, cx: &mut Context, reply: Transmit, jitter_ms: u32) -> Result<(), Discard> {

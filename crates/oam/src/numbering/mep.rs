@@ -6,11 +6,11 @@ use config::{InLabel, Name, Outgoing};
 use hashbrown::{HashMap, HashSet};
 use wire::Time;
 
-use super::log::Log;
 use super::path::Path;
 use super::peer::Round;
 use super::source::Run;
 use super::{Break, Failure, Status, section};
+use crate::announcer::CrowdAnnouncer;
 use crate::{Context, Severity, Timers};
 
 /// Sections that come up within this time are dealt with in one pass over the paths.
@@ -44,9 +44,9 @@ pub(super) struct Meps {
     pub timers: Timers<Task>,
     revived: HashSet<Name>,
     /// Apart, so that good news cannot crowd out bad, nor either of them a located break.
-    successes: Log,
-    failures: Log,
-    breaks: Log,
+    successes: CrowdAnnouncer,
+    failures: CrowdAnnouncer,
+    breaks: CrowdAnnouncer,
 }
 
 impl Meps {
@@ -138,13 +138,13 @@ impl Meps {
                 let recovered = status.failure.take().is_some();
                 if status.mips.replace(mips) != Some(mips) || recovered {
                     let text = format!("numbered: {mips} MIP{}", if mips == 1 { "" } else { "s" });
-                    self.successes.event(cx, Severity::Info, "path_numbered", path.name, text);
+                    self.successes.announce(cx, Severity::Info, "path_numbered", path.name, text);
                 }
             }
             Err(failure) if status.failure.as_ref() == Some(&failure) => {}
             Err(failure) => {
                 let text = format!("numbering failed: {}", status.failure.insert(failure));
-                self.failures.event(cx, Severity::Alarm, "numbering_failed", path.name, text);
+                self.failures.announce(cx, Severity::Alarm, "numbering_failed", path.name, text);
             }
         }
     }
@@ -161,6 +161,6 @@ impl Meps {
                 (Severity::Info, "no_break_found", "BFD is down, but the far MEP answers".into())
             }
         };
-        self.breaks.event(cx, severity, kind, name, text);
+        self.breaks.announce(cx, severity, kind, name, text);
     }
 }

@@ -93,7 +93,7 @@ impl Numbering {
         let by_label = || Name::from(&*format!("label {}", transit.incoming.key.label));
         let subject = transit.name.clone().unwrap_or_else(by_label);
         let text = format!("path numbering stops here: {why}");
-        self.log.event(cx, Severity::Alarm, reason.name, &subject, text);
+        self.alarms.announce(cx, Severity::Alarm, reason.name, &subject, text);
         Err(reason)
     }
 }

@@ -1,6 +1,5 @@
 //! Path numbering with the sign label (draft-ji-mpls-tp-sign-label-00).
 
-mod log;
 mod mep;
 mod mip;
 mod pacer;
@@ -16,7 +15,6 @@ use config::{Change, Config, InLabel, Item, Name, Outgoing, Owner};
 use wire::numbering::{Kind, Message, Request};
 use wire::{Lse, Time};
 
-use self::log::Log;
 use self::mep::Meps;
 use self::pacer::Pacer;
 use self::path::Path;
@@ -25,6 +23,7 @@ use self::probe::Probes;
 pub use self::report::{Break, Failure, HopResult, Parting, Refusal, Report, State, Status};
 use self::ttl_lfib::TtlLfib;
 pub use self::ttl_lfib::{Direction, Entry, WayBack};
+use crate::announcer::CrowdAnnouncer;
 use crate::discard::discards;
 use crate::engine::Protocol;
 use crate::{Context, Discard, ExchangeId, Packet, Signal};
@@ -50,7 +49,7 @@ pub struct Numbering {
     probes: Probes,
     pacer: Pacer,
     /// For the alarms of MIPs.
-    log: Log,
+    alarms: CrowdAnnouncer,
 }
 
 impl Numbering {

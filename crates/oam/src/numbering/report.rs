@@ -138,6 +138,8 @@ impl fmt::Display for Break {
 pub enum Failure {
     NoReply,
     Down(Fault),
+    /// No reply came, and the nodes inside this server LSP count the TTLs down.
+    UniformServer(Name),
     Unconfirmed(Vec<u8>),
     NotCoRouted(Parting),
     Reconfigured,
@@ -179,6 +181,11 @@ impl fmt::Display for Failure {
         match self {
             Self::NoReply => f.write_str("no reply from the far MEP"),
             Self::Down(fault) => write!(f, "no reply from the far MEP: {fault}"),
+            Self::UniformServer(lsp) => write!(
+                f,
+                "no reply from the far MEP: server LSP {lsp} has the uniform model, \
+                 and numbering needs a pipe"
+            ),
             Self::Unconfirmed(mips) => {
                 let numbers: Vec<_> = mips.iter().map(u8::to_string).collect();
                 let plural = if mips.len() == 1 { "" } else { "s" };

@@ -34,15 +34,8 @@ pub(super) fn arrival(config: &Config, packet: &Packet, index: usize) -> Section
 
 /// `out`, then the way out of each server LSP beneath it, down to one on an interface.
 pub(super) fn layers<'a>(cx: &Context<'a>, out: &'a Outgoing) -> Vec<&'a Outgoing> {
-    let beneath = |out: &&'a Outgoing| {
-        let lsp = match &out.via {
-            Via::Interface(_) => return None,
-            Via::Lsp(name) => name,
-            Via::Tunnel(name) => cx.health.active_lsp(cx.config, name)?,
-        };
-        cx.config.lsps.get(lsp)?.outs.first()
-    };
-    std::iter::successors(Some(out), beneath).collect()
+    let servers = cx.health.servers(cx.config, &out.via);
+    std::iter::once(out).chain(servers.filter_map(|lsp| lsp.outs.first())).collect()
 }
 
 /// The most bytes that `out` can carry, its own label included.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use config::Name;
+use config::{Model, Name};
 use wire::Time;
 use wire::numbering::{Diagnosis, Message, Request};
 
@@ -87,8 +87,7 @@ impl Meps {
         let messages = 1 + usize::from(mep.status.mips.unwrap_or(ASSUMED_MIPS));
         let run = mep.run.get_or_insert_with(|| Run::new(cx.now));
         if run.attempts == ATTEMPTS {
-            let fault = cx.health.fault_of(cx.config, &path.out.via);
-            self.finish(cx, path, Err(fault.map_or(Failure::NoReply, Failure::Down)));
+            self.finish(cx, path, Err(cause_of_silence(cx, path)));
             return 0;
         }
         let wait = FIRST_WAIT * (1 << run.attempts);
@@ -149,4 +148,14 @@ impl Meps {
         }
         self.conclude(cx, path, result);
     }
+}
+
+/// As far as this end can tell.
+fn cause_of_silence(cx: &Context, path: Path) -> Failure {
+    if let Some(fault) = cx.health.fault_of(cx.config, &path.out.via) {
+        return Failure::Down(fault);
+    }
+    let mut servers = cx.health.servers(cx.config, &path.out.via);
+    let uniform = servers.find(|lsp| lsp.model == Model::Uniform);
+    uniform.map_or(Failure::NoReply, |lsp| Failure::UniformServer(lsp.name.clone()))
 }

@@ -102,6 +102,20 @@ fn a_mip_that_pops_raises_an_alarm() {
 }
 
 #[test]
+fn a_uniform_server_lsp_that_spoils_the_count_is_named() {
+    for (model, expected) in [("pipe", Ok(0)), ("uniform", Err(true))] {
+        let end = |name, via, out, incoming| {
+            let server = lsp("server", via, out, incoming) + &format!("model = '{model}'");
+            node(name, &(server + &lsp("path", "server", 900, 900)))
+        };
+        let (mut net, _) =
+            chain(1, &[end("a", "east", 100, 500), mip(1), end("z", "west", 501, 101)]);
+        let named = |why: String| why.contains("server LSP server has the uniform model");
+        assert_eq!(number(&mut net, "a").map_err(named), expected);
+    }
+}
+
+#[test]
 fn a_failure_on_a_broken_path_keeps_what_is_needed_to_find_the_break() {
     let (mut net, cables) = numbered(2);
     net.cut(cables[1]);
