@@ -1,27 +1,11 @@
-//! Frames from real routers. The captures are not part of the project.
-
-use std::fs::File;
-use std::path::Path;
+//! Frames from real routers.
 
 use etherparse::Ipv4HeaderSlice;
-use pcap_file::pcap::PcapReader;
 use sim::frame::{self, labels};
 use wire::{EtherType, MacAddr};
 
+use crate::capture::capture;
 use crate::router::*;
-
-fn capture(name: &str) -> Option<Vec<Vec<u8>>> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/captures").join(name);
-    let Ok(file) = File::open(path) else {
-        eprintln!("skipped: the capture {name} is not here");
-        return None;
-    };
-    let mut reader = PcapReader::new(file).unwrap();
-    Some(
-        std::iter::from_fn(|| reader.next_packet().map(|packet| packet.unwrap().data().to_vec()))
-            .collect(),
-    )
-}
 
 /// The packet without its padding and one hop older, padded as Ethernet needs beneath `labels`.
 fn routed(padded: &[u8], labels: usize) -> Vec<u8> {

@@ -1,5 +1,7 @@
 //! The data plane, rule by rule: one router, a frame in, and what comes out.
 
+#[path = "../common/capture.rs"]
+mod capture;
 mod captures;
 mod congestion;
 mod diffserv;

@@ -1,11 +1,10 @@
 //! What deployed routers really send.
 
-use std::path::Path;
-
 use etherparse::{IpHeaders, Ipv4Header, PacketBuilder};
 use sim::frame;
 
 use crate::bytes::*;
+use crate::capture::capture;
 use crate::responder::*;
 
 #[test]
@@ -79,23 +78,9 @@ fn mode_4_in_ip_on_the_gach_or_with_pw_ttl_1_is_answered_in_the_same_encapsulati
     }
 }
 
-/// The frames of a little-endian pcap file, if it is there.
-fn captured(name: &str) -> Option<Vec<Vec<u8>>> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/captures").join(name);
-    let file = std::fs::read(path).inspect_err(|_| eprintln!("skipped: {name} is absent")).ok()?;
-    let (mut rest, mut frames) = (&file[24..], Vec::new());
-    while let Some((header, tail)) = rest.split_first_chunk::<16>() {
-        let (frame, tail) =
-            tail.split_at(u32::from_le_bytes(header[8..12].try_into().unwrap()) as usize);
-        frames.push(frame.to_vec());
-        rest = tail;
-    }
-    Some(frames)
-}
-
 #[test]
 fn captured_requests_get_the_return_code_that_the_real_router_gave() {
-    let Some(frames) = captured("tcpdump-lspping-fec-ldp.pcap") else { return };
+    let Some(frames) = capture("tcpdump-lspping-fec-ldp.pcap") else { return };
     let from_ppp = |frame: &Vec<u8>| {
         let ethertype =
             if frame[2..4] == [2, 0x81] { wire::EtherType::MPLS } else { wire::EtherType::IPV4 };
@@ -124,7 +109,7 @@ fn captured_requests_get_the_return_code_that_the_real_router_gave() {
 
 #[test]
 fn a_captured_reply_has_its_timestamps_in_our_format() {
-    let Some(frames) = captured("tcpdump-lsp-ping-timestamp.pcap") else { return };
+    let Some(frames) = capture("tcpdump-lsp-ping-timestamp.pcap") else { return };
     let (header, _) = wire::echo::Header::parse(&frames[0][16 + 28..]).unwrap();
     // tshark reads 2020-09-18 01:24:11.326312999 UTC. A nanosecond is 4.3 in the fraction.
     let ours = wire::echo::Timestamp::from(wire::Time(1_600_392_251_326_312_999));

@@ -5,6 +5,8 @@
 
 mod bootstrap;
 mod bytes;
+#[path = "../common/capture.rs"]
+mod capture;
 mod field_cases;
 mod guards;
 mod networks;

@@ -123,6 +123,39 @@ fn each_form_in_each_encoding_with_the_path_present_absent_and_down() {
     }
 }
 
+/// RFC 7110 section 4.3.2, and sub-TLV 20 of draft-02, which has the same 52 bytes.
+#[test]
+fn an_ipv6_rsvp_tunnel_names_the_return_path() {
+    let [a, d] = [1, 4].map(|host| format!("20010db8 00000000 00000000 0000000{host}"));
+    let return_fec = tlv(4, &format!("{a} 0000 0009 {d} {d} 0000 0005"));
+    for (dialect, kind) in [("rfc7110", 27), ("draft-02", 20)] {
+        let mut responder = Responder::new(&format!(
+            r#"
+            [lsp_ping]
+            reply_path = "{dialect}"
+            [[lsp]]
+            name = "six"
+            peer = "{A}"
+            out.via = "south"
+            out.label = 260
+            out.fec.rsvp = {{ endpoint = "2001:db8::1", tunnel_id = 9, sender = "2001:db8::4", lsp_id = 5 }}
+            "#
+        ));
+        let mut reply_to = |flags: u16, number: u16| {
+            let named = tlv(kind, &format!("{a} {flags:04x} {number:04x} {d} {d}"));
+            ask(&mut responder, &if kind == 27 { standard(0, &named) } else { draft(&named) })
+        };
+        for flags in [0, 1] {
+            let reply = reply_to(flags, 9);
+            assert_eq!(reply.way(), ("south", Some(260)), "{dialect}");
+            let (holder, prefix) = if kind == 27 { (21, "0003 0000") } else { (1, "") };
+            assert_eq!(reply.tlv(holder), Some(hex(&format!("{prefix} {return_fec}"))));
+        }
+        // It has no secondary LSP, and there is no tunnel 8.
+        assert_eq!([reply_to(2, 9).way(), reply_to(0, 8).way()], [BY_IP; 2], "{dialect}");
+    }
+}
+
 #[test]
 fn plain_ip_in_each_encoding_with_the_route_present_absent_and_down() {
     let lone_any_candidate = draft("0012 0000");
