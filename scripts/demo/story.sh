@@ -123,7 +123,7 @@ protection() {
     eventually "the break is located" holds a tunnels 'any(.[0].lsps[]; .break_at)'
     run a show tunnels
     expect "between MIP 1 and MIP 2"
-    try a probe working --timeout 300
+    try a probe working --timeout 300ms
     expect "the break lies between MIP 1 and MIP 2"
     run_on west ping -q -c 50 -i 0.01 203.0.113.10
     expect " 0% packet loss"

@@ -220,6 +220,8 @@ pub struct RouteRow {
     pub prefix: String,
     pub via: String,
     pub next_hop: Option<std::net::IpAddr>,
+    /// It is the subnet of one of the interface's addresses, and not a `[[route]]`.
+    pub connected: bool,
     pub up: bool,
     pub fault: Option<String>,
 }

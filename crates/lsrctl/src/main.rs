@@ -9,6 +9,7 @@ mod output;
 mod pcapng;
 mod session;
 mod table;
+mod time;
 
 use std::path::PathBuf;
 use std::process::ExitCode;

@@ -4,7 +4,8 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::process::{Child, Command, Stdio};
 
-const ROUTE: &str = r#"{"item":{"prefix":"192.0.2.0/24","via":"a\u001b[2J\nb\u009b","up":true}}"#;
+const ROUTE: &str =
+    r#"{"item":{"prefix":"192.0.2.0/24","via":"a\u001b[2J\nb\u009b","connected":false,"up":true}}"#;
 const DONE: &str = r#"{"done":{"success":true}}"#;
 
 fn start(arguments: &[&str]) -> Child {

@@ -25,7 +25,12 @@ impl SlowPath {
             Entry::Tunnel(tunnel) => Some(tunnel.name.clone()),
             _ => None,
         });
-        let tunnel = tunnel.ok_or_else(unknown)?;
+        let tunnel = tunnel.ok_or_else(|| {
+            let lsp = self.config().lsps.get(request.name.as_str());
+            lsp.and_then(|lsp| lsp.tunnel.as_ref()).map_or_else(unknown, |tunnel| {
+                Refusal::invalid(format!("{} is an LSP; its tunnel is {tunnel}", request.name))
+            })
+        })?;
         let command = match request.action {
             Action::Lockout => Command::Lockout,
             Action::Force => Command::ForcedSwitch,

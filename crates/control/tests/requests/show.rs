@@ -43,6 +43,18 @@ fn an_address_finds_the_longest_route_that_covers_it() {
 }
 
 #[test]
+fn the_subnets_of_our_addresses_are_routes_unless_a_configured_one_replaces_them() {
+    let daemon = Daemon::new(
+        "[[interface]]\nname = 'lan'\nparent = 'east'\nvlan = 10\n\
+         addresses = ['198.51.100.1/24', '198.51.100.2/24', '203.0.113.1/24', '192.0.2.9']\n",
+    );
+    let rows = daemon.show("routes", None).unwrap();
+    assert_eq!(column(&rows, "prefix"), json!(["198.51.100.0/24", "203.0.113.0/24"]));
+    assert_eq!(column(&rows, "connected"), json!([true, false]));
+    assert_eq!(daemon.show("routes", Some("198.51.100.7")).unwrap()[0]["via"], "lan");
+}
+
+#[test]
 fn whatever_is_down_says_why() {
     let daemon = Daemon::new("");
     let tables = ["lfib", "lsps", "pseudowires", "tunnels", "routes"];

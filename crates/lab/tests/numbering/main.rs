@@ -63,7 +63,7 @@ fn line(lab: &Lab, options: &str) -> Line {
 }
 
 /// A loaded machine may be slow, but only a cut loses every probe.
-const PROBE: &str = "probe a-d --count 3 --timeout 3000";
+const PROBE: &str = "probe a-d --count 3 --timeout 3";
 
 #[test]
 fn an_operator_numbers_a_path_probes_it_and_is_told_where_it_was_cut() {
@@ -117,4 +117,20 @@ fn when_bfd_goes_down_the_break_is_logged_and_shown_unasked() {
     assert!(line.a.text("show lsps a-d").contains(PLACE));
     line.middle.mend();
     wait_until("the break is gone", || !line.a.text("show lsps a-d").contains(PLACE));
+}
+
+#[test]
+fn a_reload_keeps_a_mips_entry_unless_it_changes_one_of_its_directions() {
+    let lab = Lab::new();
+    let line = line(&lab, "");
+    line.a.text("number a-d");
+    let running = mip("b", 2, 100, 201);
+    let another = r#"transit = [{ in = { label = 900 }, out = { via = "east", label = 901 } },"#;
+    assert!(line.b.reload(&running.replace("transit = [", another)).succeeded());
+    // Nothing numbers the path again, so only the old entry can answer.
+    assert!(line.a.ctl(&format!("{PROBE} --mip 1")).succeeded());
+
+    assert!(line.b.reload(&running.replace("label = 101", "label = 111")).succeeded());
+    assert_eq!(line.b.json("show ttl-lfib"), json!([]));
+    assert_eq!(line.c.rows("ttl-lfib").len(), 1);
 }

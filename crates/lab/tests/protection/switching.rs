@@ -47,6 +47,7 @@ fn an_operators_command_moves_both_ends_without_loss_unless_a_higher_one_stands(
     assert_eq!(refused.code, Some(1));
     assert!(refused.stderr.contains("forced switch at the far end"), "{}", refused.stderr);
     assert_eq!(network.a.ctl("protection nowhere clear").code, Some(2));
+    assert!(network.a.ctl("protection working clear").stderr.contains("its tunnel is a-d"));
     assert_eq!(network.a.ctl("protection a-d sideways").code, Some(2));
 
     network.a.text("protection a-d lockout");
@@ -54,5 +55,27 @@ fn an_operators_command_moves_both_ends_without_loss_unless_a_higher_one_stands(
     network.a.text("protection a-d clear");
     network.wait_for_state("normal");
     stream.wait_for(20);
+    assert_eq!(stream.stop().lost, 0);
+}
+
+#[test]
+fn a_reload_keeps_a_tunnel_on_protection_and_loses_none_of_its_traffic() {
+    let network = Network::start(500.0, 1.0, 1);
+    network.a.text("protection a-d force");
+    network.wait_for_state("protecting_administrative");
+    let stream = network.stream(200, 100_000);
+    for node in [&network.a, &network.d] {
+        let history = || {
+            let status = &node.json("show tunnels")[0]["protection"];
+            ["state", "switches", "changed_at_ms"].map(|field| status[field].clone())
+        };
+        let before = history();
+        let running = std::fs::read_to_string(node.config_path()).unwrap();
+        let more = "[[route]]\nprefix = '203.0.113.0/24'\nvia = 'a-d'\n";
+        assert!(node.reload(&(running + more)).success().contains("added route"));
+        stream.wait_for(20);
+        assert_eq!(history(), before);
+    }
+    network.protect.capture_from("a").wait_for(20, is_customer_frame);
     assert_eq!(stream.stop().lost, 0);
 }

@@ -122,9 +122,9 @@ fn protection_details(status: &ProtectionStatus) -> [(&str, String); 5] {
     };
     let remote = or_dash(status.remote_message.as_ref());
     [
-        ("Reverts", reverts),
-        ("Hold-off", format!("{} ms", status.hold_off_ms)),
-        ("Switches", status.switches.to_string()),
+        ("reverts", reverts),
+        ("hold-off", format!("{} ms", status.hold_off_ms)),
+        ("switches", status.switches.to_string()),
         ("PSC sent", format!("{}, {} messages", status.message, status.sent)),
         ("PSC received", format!("{remote}, {} messages", status.received)),
     ]
@@ -161,18 +161,18 @@ impl Row for BfdRow {
         };
         let remote = end(self.remote_state, self.remote_diagnostic.0, self.remote_discriminator);
         let fields = [
-            ("Channel", self.channel.map(|channel| format!("{channel:#06x}"))),
-            ("Return path", self.return_path.clone()),
-            ("This end", Some(end(self.state, self.diagnostic.0, self.discriminator))),
+            ("channel", self.channel.map(|channel| format!("{channel:#06x}"))),
+            ("return path", self.return_path.clone()),
+            ("this end", Some(end(self.state, self.diagnostic.0, self.discriminator))),
             (
-                if self.detection_time_us.is_some() { "Far end" } else { "Last heard" },
+                if self.detection_time_us.is_some() { "far end" } else { "last heard" },
                 Some(remote).filter(|_| self.received > 0),
             ),
             ("MEP-ID", self.mep_id.clone()),
-            ("Far MEP-ID", self.remote_mep_id.clone()),
-            ("Incoming data", self.blocked.then(|| "blocked".into())),
-            ("Last failure", self.last_failure.clone()),
-            ("Packets", Some(format!("{} sent, {} received", self.sent, self.received))),
+            ("far MEP-ID", self.remote_mep_id.clone()),
+            ("incoming data", self.blocked.then(|| "blocked".into())),
+            ("last failure", self.last_failure.clone()),
+            ("packets", Some(format!("{} sent, {} received", self.sent, self.received))),
         ];
         fields.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
     }

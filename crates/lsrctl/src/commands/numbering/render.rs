@@ -3,12 +3,13 @@
 use api::numbering::{Hop, Item, Probed};
 
 use crate::output::or_dash;
+use crate::time::in_ms;
 
 pub fn lines(item: &Item) -> Vec<String> {
     vec![match item {
         Item::Retrying { attempt } => format!("no reply yet; sending request {attempt}"),
         Item::Numbered { path, mips, elapsed_ns } => {
-            format!("{path}: {}, numbered in {} ms", counted(*mips, "MIP"), millis(*elapsed_ns))
+            format!("{path}: {}, numbered in {} ms", counted(*mips, "MIP"), in_ms(*elapsed_ns))
         }
         Item::Failed { path, reason } => format!("{path}: failed: {reason}"),
         Item::Probing { path, mips, count } => {
@@ -69,16 +70,12 @@ fn figures(hop: &Hop) -> [String; 6] {
     let lost = u64::from(hop.sent.saturating_sub(hop.received));
     let loss = (hop.sent > 0).then(|| format!("{}%", (lost * 100).div_ceil(hop.sent.into())));
     let [min, avg, max, jitter] =
-        [hop.min_ns, hop.avg_ns, hop.max_ns, hop.jitter_ns].map(|ns| or_dash(ns.map(millis)));
+        [hop.min_ns, hop.avg_ns, hop.max_ns, hop.jitter_ns].map(|ns| or_dash(ns.map(in_ms)));
     [hop.sent.to_string(), or_dash(loss), min, avg, max, jitter]
 }
 
 fn row(hop: &str, [sent, loss, min, avg, max, jitter]: [String; 6]) -> String {
     format!("{hop:11} {sent:>5} {loss:>5} {min:>8} {avg:>8} {max:>8} {jitter:>8}")
-}
-
-fn millis(nanos: u64) -> String {
-    format!("{:.3}", nanos as f64 / 1e6)
 }
 
 fn counted(count: impl Into<u32>, noun: &str) -> String {

@@ -7,10 +7,11 @@ use api::Request;
 use api::ping::{self, Sizes};
 use clap::{Args, value_parser};
 
-use self::probing::{Probing, milliseconds};
+use self::probing::Probing;
 use self::render::Printer;
 use crate::error::Outcome;
 use crate::session::Session;
+use crate::time::milliseconds;
 
 #[derive(Debug, Args)]
 pub struct Ping {

@@ -5,6 +5,7 @@ use std::io;
 use api::ping::{Answer, Downstream, Encapsulation, Item, Outcome, Summary, Verdict};
 
 use crate::output::Output;
+use crate::time::in_ms;
 
 pub struct Printer {
     title: &'static str,
@@ -169,10 +170,6 @@ fn directions(forward: Verdict, reverse: Verdict) -> String {
         Verdict::Unknown => "unknown",
     });
     format!("forward {forward}, reverse {reverse}")
-}
-
-fn in_ms(nanoseconds: u64) -> String {
-    format!("{:.3}", nanoseconds as f64 / 1e6)
 }
 
 fn join(items: &[impl ToString], separator: &str) -> String {

@@ -23,8 +23,9 @@ impl Row for RouteRow {
     const COLUMNS: &[Column] = &[Left("PREFIX"), Left("VIA"), Left("NEXT HOP"), Left("STATE")];
 
     fn cells(&self) -> Vec<String> {
-        let Self { prefix, via, next_hop, fault, .. } = self;
-        vec![prefix.clone(), via.clone(), or_dash(*next_hop), state(fault.as_ref())]
+        let Self { prefix, via, next_hop, connected, fault, .. } = self;
+        let next_hop = if *connected { "connected".into() } else { or_dash(*next_hop) };
+        vec![prefix.clone(), via.clone(), next_hop, state(fault.as_ref())]
     }
 }
 
