@@ -148,6 +148,16 @@ fn tlv_20_is_a_reply_path_only_under_a_draft_and_in_mode_5() {
     assert_eq!(parse(mapping, Dialect::Draft02).0.mappings.len(), 1);
 }
 
+/// No frame is this long, but a parser that looked for the tail at each TLV would never finish.
+#[test]
+fn zeros_are_padding_only_at_the_very_end() {
+    let zeros = vec![0; 4 << 20];
+    let bytes = [&zeros[..], &hex("8000 0004 01000000"), &zeros].concat();
+    let mut tlvs = tlv::split(&bytes).skip(zeros.len() / tlv::HEADER_LEN);
+    assert_eq!(tlvs.next(), Some(Ok((0x8000, &[1, 0, 0, 0][..]))));
+    assert_eq!(tlvs.next(), None);
+}
+
 #[test]
 fn a_reply_mode_order_is_read_with_or_without_padding() {
     for order in ["8002 0001 04", "8002 0002 0402", "8002 0003 040205"] {

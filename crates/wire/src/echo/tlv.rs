@@ -47,8 +47,10 @@ pub fn is_mandatory(kind: u16) -> bool {
 /// The last may lack its padding. A tail of zeros is the Ethernet's: without IP, nothing says
 /// where the message ends.
 pub fn split(mut bytes: &[u8]) -> impl Iterator<Item = Result<(u16, &[u8]), Malformed>> {
+    // Counted once: to look again at each TLV would take quadratic time on zeros before other data.
+    let tail = bytes.iter().rev().take_while(|&&byte| byte == 0).count();
     std::iter::from_fn(move || {
-        if bytes.iter().all(|&byte| byte == 0) {
+        if bytes.len() <= tail {
             return None;
         }
         Some(first(std::mem::take(&mut bytes)).map(|(kind, value, rest)| {
