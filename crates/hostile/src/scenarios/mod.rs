@@ -1,0 +1,7 @@
+//! The networks, and what valid use of them looks like.
+
+mod alone;
+mod line;
+
+pub use self::alone::{RICH, host, pipeline};
+pub use self::line::{COMMANDS, bfd_psc, end, lsp_ping, numbering};
