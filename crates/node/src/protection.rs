@@ -41,7 +41,7 @@ impl SlowPath {
         {
             Ok(()) => self.tunnel_row(&tunnel, now).ok_or_else(unknown),
             Err(Refused::Unprotected) => {
-                Err(Refusal::invalid(format!("tunnel {tunnel} has no protect LSP")))
+                Err(Refusal::invalid(format!("tunnel {tunnel} has no protect LSP to send on")))
             }
             Err(Refused::Outranked(state)) => {
                 Err(Refusal::failed(format!("{tunnel} has a higher request: {state}")))
