@@ -1,6 +1,6 @@
 //! Splitting an IP packet that is too big (RFC 791 section 3.2, RFC 3032 sections 3.4 and 3.5).
 
-use etherparse::{IpSlice, Ipv6ExtensionSlice, Ipv6Slice};
+use etherparse::{Ipv6ExtensionSlice, Ipv6Slice};
 
 use crate::ip::{IpPacket, checksum};
 
@@ -24,17 +24,20 @@ fn ipv6_positions<'a>(ipv6: &Ipv6Slice<'a>) -> impl Iterator<Item = u16> + use<'
 }
 
 /// An atomic fragment is a whole packet (RFC 6946).
-pub(crate) fn is_fragment(ip: &IpSlice) -> bool {
-    match ip {
-        IpSlice::Ipv4(ipv4) => ipv4.is_payload_fragmented(),
-        IpSlice::Ipv6(ipv6) => ipv6_positions(ipv6).any(|position| position != 0),
-    }
+pub(crate) fn is_fragment(ipv6: &Ipv6Slice) -> bool {
+    ipv6_positions(ipv6).any(|position| position != 0)
+}
+
+/// Whether the first extension of an IPv6 packet is a Fragment header with an offset.
+pub(crate) fn starts_as_later_fragment(ipv6: &[u8]) -> bool {
+    ipv6.len() >= 48 && ipv6[6] == IPV6_FRAGMENT_HEADER && field(ipv6, 42) >> 3 != 0
 }
 
 /// Whether `ip` is a fragment other than the first.
 pub fn is_later_fragment(ip: &IpPacket) -> bool {
     match Ipv6Slice::from_slice(ip.bytes) {
         Ok(ipv6) => ipv6_positions(&ipv6).any(|position| position >> 3 != 0),
+        Err(_) if ip.header.source.is_ipv6() => starts_as_later_fragment(ip.bytes),
         Err(_) => field(ip.bytes, 6) & OFFSET != 0,
     }
 }
@@ -174,6 +177,24 @@ mod tests {
         let is_fragment = |position| IpPacket::parse(&ipv6(44, position, 8)).unwrap().is_fragment;
         assert!((1..0x2000).all(|offset| is_fragment(offset << 3)) && is_fragment(1));
         assert!(!is_fragment(0) && !is_fragment(0b110));
+    }
+
+    /// Read as an Authentication Header, this data would claim 1,028 bytes.
+    #[test]
+    fn a_later_fragment_is_data_even_if_its_protocol_is_an_extension_header() {
+        const AUTHENTICATION: u8 = 51;
+        let data = [0xff; 96];
+        let mut v4 = ipv4(100, &[], &data);
+        v4[9..12].copy_from_slice(&[AUTHENTICATION, 0, 0]);
+        let sum = checksum(&[&v4[..20]]);
+        v4[10..12].copy_from_slice(&sum);
+        let fragment_header = [AUTHENTICATION, 0, 3, 0x20, 0, 0, 0, 1];
+        let v6 = [&[0x60, 0, 0, 0, 0, 104, 44, 64], &[0x20; 32][..], &fragment_header, &data];
+        for (packet, mtu) in [(v4, 68), (v6.concat(), 96)] {
+            let ip = IpPacket::parse(&packet).unwrap();
+            assert!(is_later_fragment(&ip) && ip.payload == data);
+            assert_eq!(split(&ip, mtu).map(|fragments| fragments.len()), Some(2));
+        }
     }
 
     proptest! {

@@ -3,9 +3,10 @@
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 
 use etherparse::checksum::Sum16BitWords;
-use etherparse::{IpSlice, UdpSlice};
+use etherparse::{IpPayloadSlice, Ipv4HeaderSlice, Ipv6HeaderSlice, Ipv6Slice, UdpSlice};
 
 use crate::Malformed;
+use crate::fragment::{is_fragment, starts_as_later_fragment};
 
 pub const PROTOCOL_ICMP: u8 = 1;
 pub const PROTOCOL_UDP: u8 = 17;
@@ -18,6 +19,7 @@ pub const BFD_PORT: u16 = 3784;
 pub const BFD_MULTIHOP_PORT: u16 = 4784;
 
 const UDP_HEADER_LEN: usize = 8;
+const BAD_HEADER: Malformed = Malformed::Invalid("IP header");
 
 /// Whether `address` is one that no router forwards, and so keeps OAM from leaving a broken LSP:
 /// 127/8, its IPv4-mapped form (RFC 8029 section 2.1) or ::1 (RFC 9570).
@@ -133,27 +135,42 @@ pub struct IpPacket<'a> {
 
 impl<'a> IpPacket<'a> {
     pub fn parse(bytes: &'a [u8]) -> Result<Self, Malformed> {
-        let ip = IpSlice::from_slice(bytes).or(Err(Malformed::Invalid("IP header")))?;
-        let (ttl, tos, length) = match &ip {
-            IpSlice::Ipv4(ip) if checksum(&[ip.header().slice()]) != [0, 0] => {
-                return Err(Malformed::Invalid("IPv4 checksum"));
-            }
-            IpSlice::Ipv4(ip) => {
-                (ip.header().ttl(), bytes[1], usize::from(ip.header().total_len()))
-            }
-            IpSlice::Ipv6(ip) => {
-                let length = 40 + ip.extensions().slice().len() + ip.payload().payload.len();
-                (ip.header().hop_limit(), ip.header().traffic_class(), length)
-            }
-        };
+        match bytes.first().map(|first| first >> 4) {
+            Some(6) => Self::parse_ipv6(bytes),
+            _ => Self::parse_ipv4(bytes),
+        }
+    }
+
+    /// Not by `Ipv4Slice`, which looks for an Authentication Header even in a later fragment.
+    fn parse_ipv4(bytes: &'a [u8]) -> Result<Self, Malformed> {
+        let ip = Ipv4HeaderSlice::from_slice(bytes).or(Err(BAD_HEADER))?;
+        if checksum(&[ip.slice()]) != [0, 0] {
+            return Err(Malformed::Invalid("IPv4 checksum"));
+        }
+        let bytes = bytes.get(..ip.total_len().into()).ok_or(BAD_HEADER)?;
+        let payload = bytes.get(ip.slice().len()..).ok_or(BAD_HEADER)?;
         let header =
-            IpHeader::new(ip.source_addr(), ip.destination_addr(), ip.payload_ip_number().0);
-        Ok(Self {
-            header: IpHeader { ttl, tos, ..header },
-            is_fragment: crate::fragment::is_fragment(&ip),
-            payload: ip.payload().payload,
-            bytes: bytes.get(..length).ok_or(Malformed::Truncated)?,
-        })
+            IpHeader::new(ip.source_addr().into(), ip.destination_addr().into(), ip.protocol().0);
+        let header = IpHeader { ttl: ip.ttl(), tos: bytes[1], ..header };
+        Ok(Self { header, is_fragment: ip.is_fragmenting_payload(), payload, bytes })
+    }
+
+    fn parse_ipv6(bytes: &'a [u8]) -> Result<Self, Malformed> {
+        let ip = Ipv6HeaderSlice::from_slice(bytes).or(Err(BAD_HEADER))?;
+        let (protocol, is_fragment, payload, length) = if starts_as_later_fragment(bytes) {
+            // It holds data, whatever header its Next Header names (RFC 8200 section 4.5).
+            let length = 40 + usize::from(ip.payload_length());
+            (bytes[40], true, bytes.get(48..length).ok_or(BAD_HEADER)?, length)
+        } else {
+            let ip = Ipv6Slice::from_slice(bytes).or(Err(BAD_HEADER))?;
+            let &IpPayloadSlice { ip_number, payload, .. } = ip.payload();
+            let length = 40 + ip.extensions().slice().len() + payload.len();
+            (ip_number.0, is_fragment(&ip), payload, length)
+        };
+        let header = IpHeader::new(ip.source_addr().into(), ip.destination_addr().into(), protocol);
+        let header = IpHeader { ttl: ip.hop_limit(), tos: ip.traffic_class(), ..header };
+        let bytes = bytes.get(..length).ok_or(Malformed::Truncated)?;
+        Ok(Self { header, is_fragment, payload, bytes })
     }
 
     /// The UDP datagram inside, if that is what this packet holds.
