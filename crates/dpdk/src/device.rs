@@ -200,13 +200,14 @@ impl Device {
         })?;
         let node = self.numa_node().unwrap_or(u32::MAX);
         let longest = settings.longest_frame.min(pool.frame_room());
+        let by_dma = matches!(self.driver(), Driver::Nic | Driver::Virtio);
         let rx = (0..rx_queues).map(|queue| {
             // SAFETY: the port is ours and configured, null asks for the driver's defaults, and
             // the pool is never freed.
             check("setting up a receive queue", || unsafe {
                 sys::rte_eth_rx_queue_setup(id, queue, rx_ring, node, ptr::null(), pool.raw())
             })?;
-            Ok(RxQueue { port: id, queue, gate: gate.clone(), longest })
+            Ok(RxQueue { port: id, queue, gate: gate.clone(), longest, by_dma })
         });
         let tx = (0..tx_queues).map(|queue| {
             // SAFETY: as for a receive queue.

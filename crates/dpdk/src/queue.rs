@@ -37,6 +37,8 @@ pub struct RxQueue {
     pub(crate) gate: Arc<Gate>,
     /// A longer frame did not fit its buffer, or may have been cut short by the driver.
     pub(crate) longest: u16,
+    /// A device wrote the frames, so they are not in this core's cache as a copy would be.
+    pub(crate) by_dma: bool,
 }
 
 impl RxQueue {
@@ -61,13 +63,20 @@ impl RxQueue {
             burst.set_len(before + usize::from(count));
         }
 
-        let (mut flags, mut segments, mut slack) = (0, 0, 0);
-        for header in burst[before..].iter().map(Mbuf::header) {
-            flags |= header.ol_flags;
-            segments |= header.nb_segs;
-            slack |= i32::from(self.longest) - i32::from(header.data_len);
+        if self.by_dma {
+            burst[before..].iter().for_each(Mbuf::prefetch);
         }
-        if flags & STRIPPED == 0 && segments <= 1 && slack >= 0 {
+        // No length is greater than the bits of them all, which are cheaper to find than the most.
+        let (mut flags, mut segments, mut lengths) = (0, 0, 0);
+        let mut gather = |frame: &Mbuf| {
+            let header = frame.header();
+            (flags, segments, lengths) =
+                (flags | header.ol_flags, segments | header.nb_segs, lengths | header.data_len);
+        };
+        let (fours, rest) = burst[before..].as_chunks::<4>();
+        fours.iter().for_each(|four| four.iter().for_each(&mut gather));
+        rest.iter().for_each(gather);
+        if flags & STRIPPED == 0 && segments <= 1 && lengths <= self.longest {
             return 0;
         }
         self.repair(burst, before)

@@ -9,18 +9,23 @@ pub(crate) fn prefetch<T>(value: &T) {
     unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast()) }
 }
 
+/// Tells the compiler that this branch is seldom taken.
+#[cold]
+#[inline(always)]
+pub(crate) fn rarely() {}
+
 /// Runs `work`, which must be `#[inline(always)]`, compiled for processors since 2013 if this is
 /// one. Their bit counts, shifts and byte-swapping moves shorten every path of the pipeline.
 #[inline(always)]
-pub(crate) fn tuned(work: impl FnOnce()) {
+pub(crate) fn tuned<R>(work: impl FnOnce() -> R) -> R {
     #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,movbe,popcnt")]
-    fn recent(work: impl FnOnce()) {
-        work();
+    fn recent<R>(work: impl FnOnce() -> R) -> R {
+        work()
     }
 
     #[inline(never)]
-    fn baseline(work: impl FnOnce()) {
-        work();
+    fn baseline<R>(work: impl FnOnce() -> R) -> R {
+        work()
     }
 
     macro_rules! detected {
@@ -30,6 +35,6 @@ pub(crate) fn tuned(work: impl FnOnce()) {
         // SAFETY: the processor has every feature that the function was compiled for.
         unsafe { recent(work) }
     } else {
-        baseline(work);
+        baseline(work)
     }
 }

@@ -24,7 +24,6 @@ use wire::Time;
 use self::express::Ways;
 pub use self::originate::Originator;
 use self::watch::Watch;
-use crate::cpu::tuned;
 use crate::egress::{Backlog, Stage};
 use crate::punt::{self, PuntSender};
 use crate::tables::{Link, Settings, Slots};
@@ -156,10 +155,7 @@ impl<B: Buffer> Pipeline<B> {
     ) {
         if !burst.is_empty() {
             let mut pass = self.pass(epoch, io, Origin::Port);
-            tuned(
-                #[inline(always)]
-                || pass.receive_burst(port, burst),
-            );
+            pass.receive_burst(port, burst);
             pass.finish();
         }
     }

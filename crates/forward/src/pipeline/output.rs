@@ -145,27 +145,32 @@ impl<B: Buffer> Pass<'_, B> {
             transmit(self.io, port, burst, bytes, sent, self.lane.index);
         }
         if !burst.is_empty() {
-            self.stage_all(port, burst, &priorities[frames - burst.len()..]);
+            let refused = &priorities[frames - burst.len()..frames];
+            self.stage_all(port, burst.drain(..), refused);
         }
     }
 
-    #[inline(never)]
-    fn stage_all(&mut self, port: PortId, burst: &mut Burst<B>, priorities: &[Priority]) {
-        burst
-            .drain(..)
-            .zip(priorities)
-            .for_each(|(frame, &priority)| self.stage(port, frame, priority));
+    /// Queues a frame for each of `priorities`.
+    #[inline(always)]
+    pub(super) fn stage_all(
+        &mut self,
+        port: PortId,
+        frames: impl Iterator<Item = B>,
+        priorities: &[Priority],
+    ) {
+        if self.lane.stages[port].frames.remaining_capacity() < priorities.len() {
+            self.flush_stage(port);
+        }
+        let stage = &mut self.lane.stages[port];
+        let start = stage.frames.len();
+        stage.priorities[start..][..priorities.len()].copy_from_slice(priorities);
+        stage.frames.extend(frames);
+        stage.bytes += stage.frames[start..].iter().map(|frame| frame.bytes().len()).sum::<usize>();
     }
 
     #[inline(always)]
     pub(super) fn stage(&mut self, port: PortId, frame: B, priority: Priority) {
-        if self.lane.stages[port].frames.is_full() {
-            self.flush_stage(port);
-        }
-        let stage = &mut self.lane.stages[port];
-        stage.priorities[stage.frames.len() % BURST] = priority;
-        stage.bytes += frame.bytes().len();
-        stage.frames.push(frame);
+        self.stage_all(port, std::iter::once(frame), &[priority]);
     }
 
     /// Ends a burst.

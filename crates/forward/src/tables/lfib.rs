@@ -148,6 +148,8 @@ pub(crate) enum Entry<B> {
 pub(crate) struct Lfib {
     replicas: Box<[Replica]>,
     bindings: ZeroedArray<Published<Binding>, LABELS>,
+    /// How many labels have an entry.
+    len: AtomicUsize,
     /// The ends of the range of labels that ever had a binding.
     bound: Range<AtomicUsize>,
     /// What a label had counted when its present entry was made. Only a worker may write its
@@ -160,9 +162,15 @@ impl Lfib {
         Self {
             replicas: (0..workers).map(|_| Replica::new()).collect(),
             bindings: ZeroedArray::new(),
+            len: AtomicUsize::new(0),
             bound: AtomicUsize::new(LABELS)..AtomicUsize::new(0),
             baselines: PublishedMap::new(1 << 14),
         }
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.len.load(Relaxed)
     }
 
     /// The slow path's lane reads the first worker's slots, and must not count in them.
@@ -194,7 +202,7 @@ impl Lfib {
     /// A reader sees the old entry or the new one, never a gap. Only one thread may call this.
     pub fn set(&self, epoch: &Epoch, label: Label, entry: Entry<Binding>) {
         let index = label.value() as usize;
-        let was_bound = self.slots(0).word(label).is_bound();
+        let old = self.slots(0).word(label);
         let word = match entry {
             Entry::Empty => Word::EMPTY,
             Entry::Swap(word) => word,
@@ -207,7 +215,9 @@ impl Lfib {
             }
         };
         self.replicas.iter().for_each(|replica| replica.set_word(label, word));
-        if was_bound && !word.is_bound() {
+        let len = self.len() + usize::from(word != Word::EMPTY) - usize::from(old != Word::EMPTY);
+        self.len.store(len, Relaxed);
+        if old.is_bound() && !word.is_bound() {
             self.bindings[index].set(epoch, None);
         }
     }

@@ -10,7 +10,7 @@ use wire::Label;
 
 use super::Word;
 use crate::Traffic;
-use crate::cpu::prefetch;
+use crate::cpu::{prefetch, rarely};
 use crate::memory::ZeroedArray;
 use crate::memory::atomic::{AtomicU32, AtomicU64, fence, yield_now};
 
@@ -86,9 +86,11 @@ impl Replica {
         self.slots().slot(label)[0].store(word.0, Release);
     }
 
-    #[cold]
+    /// Rare, but a call would cost the swap's loop its registers.
+    #[inline(always)]
     fn carry(&self, label: Label, bytes: u32) {
-        let [total_packets, total_bytes] = &self.totals[label.value() as usize];
+        rarely();
+        let [total_packets, total_bytes] = &self.totals[label.value() as usize % LABELS];
         let carries = self.carries.load(Relaxed);
         self.carries.store(carries + 1, Relaxed);
         fence(Release);

@@ -8,6 +8,7 @@
 //! cache misses overlap, then those that write. Where a host forbids speculative store bypass, as
 //! many clouds do, a load also waits until the address of every earlier store is known.
 
+mod burst;
 mod exit;
 mod ip;
 mod labels;
@@ -17,18 +18,15 @@ mod ways;
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use buffer::{BURST, Buffer, Burst};
+use buffer::Buffer;
 use config::{Peer, Qos};
 use wire::ethernet::{HEADER_LEN, MIN_FRAME_LEN};
-use wire::{EtherType, Lse, MacAddr};
+use wire::{EtherType, MacAddr};
 
 pub(super) use self::ways::Ways;
 use super::Pass;
 use super::ip::Family;
-use crate::cpu::tuned;
-use crate::tables::{
-    Claim, Destinations, Lfib, LinkId, Links, Port, Route, Routes, Section, Slots,
-};
+use crate::tables::{Claim, Lfib, LinkId, Links, Port, Route, Routes, Slots};
 use crate::{Epoch, PortId, Priority, Tables};
 
 /// Where a finished frame goes.
@@ -106,33 +104,6 @@ impl<'a> Express<'a> {
         destination == self.stations[0] || destination == self.stations[1]
     }
 
-    /// Starts the loads that the burst will wait for, and finds the routes that it will need.
-    #[inline(always)]
-    fn look_ahead<B: Buffer>(&self, burst: &[B], routes: &mut [Option<&'a Route>; BURST]) {
-        let mut destinations = Destinations::default();
-        for (frame, place) in burst.iter().zip(0..) {
-            let frame = frame.bytes();
-            let Some(head) = frame.first_chunk::<MIN_FRAME_LEN>() else { continue };
-            match ethertype(head) {
-                EtherType::IPV4 | EtherType::IPV6 if self.is_ours(head) => {
-                    ip::note_destination(&head[HEADER_LEN..], place, &mut destinations)
-                }
-                EtherType::MPLS if self.look_at_labels(head) => {
-                    ip::note_destination(&head[HEADER_LEN + Lse::LEN..], place, &mut destinations)
-                }
-                _ => {}
-            }
-        }
-        self.routes.lookup_burst(&destinations, routes);
-        if !destinations.v4.is_empty() || !destinations.v6.is_empty() {
-            for route in &routes[..burst.len()] {
-                if let Some(Route::Via(Section::Lsp(lsp))) = route {
-                    lsp.sent.prefetch(self.lane);
-                }
-            }
-        }
-    }
-
     #[inline(always)]
     fn forward<B: Buffer>(&self, frame: &mut B, route: Option<&'a Route>) -> Option<Done> {
         let head = frame.bytes().first_chunk()?;
@@ -143,66 +114,6 @@ impl<'a> Express<'a> {
             EtherType::IPV4 => self.ip(frame, HEADER_LEN, Family::V4, route?, None),
             EtherType::IPV6 => self.ip(frame, HEADER_LEN, Family::V6, route?, None),
             _ => None,
-        }
-    }
-}
-
-impl<'a, B: Buffer> Pass<'a, B> {
-    #[inline(always)]
-    pub(super) fn receive_burst(&mut self, port: PortId, burst: &mut Burst<B>) {
-        let (received, frames) = (&self.tables.ports[port].state.received, burst.len());
-        let express = Express::new(self, port);
-        let run = match &express {
-            Some(express) => express.swap_run(burst),
-            None => None,
-        };
-        let (swapped, swapped_bytes) = run.map_or((0, 0), |run| (run.frames, run.bytes));
-        let other_bytes: usize = burst[swapped..].iter().map(|frame| frame.bytes().len()).sum();
-        received.add(self.lane.index, frames, swapped_bytes + other_bytes);
-
-        match (run, express) {
-            (Some(run), _) if swapped == frames => {
-                self.send_burst(run.port, burst, run.bytes, &[Priority::ByTc; BURST])
-            }
-            (_, None) => burst.drain(..).for_each(|frame| self.receive_frame(port, frame)),
-            (_, Some(express)) => {
-                if let Some(run) = run {
-                    burst
-                        .drain(..swapped)
-                        .for_each(|frame| self.stage(run.port, frame, Priority::ByTc));
-                }
-                tuned(
-                    #[inline(always)]
-                    || self.receive_mixed(express, port, burst),
-                );
-            }
-        }
-    }
-
-    /// Finishes what it can in place, then takes all the frames in their order, so that neither
-    /// path overtakes the other.
-    #[inline(always)]
-    fn receive_mixed(&mut self, express: Express<'a>, port: PortId, burst: &mut Burst<B>) {
-        const NOT_TAKEN: u16 = u16::MAX;
-        let mut routes = [None; BURST];
-        express.look_ahead(burst, &mut routes);
-        let (mut ports, mut priorities, mut bytes) =
-            ([NOT_TAKEN; BURST], [Priority::ByTc; BURST], 0);
-        for (place, frame) in burst.iter_mut().enumerate().take(BURST) {
-            if let Some((out, priority)) = express.forward(frame, routes[place]) {
-                (ports[place], priorities[place]) = (out as u16, priority);
-                bytes += frame.bytes().len();
-            }
-        }
-        let ports = &ports[..burst.len()];
-        if ports.iter().fold(ports[0] != NOT_TAKEN, |same, &out| same & (out == ports[0])) {
-            return self.send_burst(ports[0].into(), burst, bytes, &priorities);
-        }
-        for ((frame, &out), priority) in burst.drain(..).zip(ports).zip(priorities) {
-            match out {
-                NOT_TAKEN => self.receive_frame(port, frame),
-                _ => self.stage(out.into(), frame, priority),
-            }
         }
     }
 }

@@ -1,20 +1,24 @@
-//! The plain swap of a burst whose frames all come from one neighbour and leave by one link, as most do in a transit node.
+//! The plain swap of frames that come from one neighbour and leave by one link, as most do in
+//! a transit node.
 
-use buffer::{Buffer, Burst};
+use buffer::Buffer;
 use wire::ethernet::{HEADER_LEN, MIN_FRAME_LEN};
 use wire::{EtherType, Lse};
 
+use super::burst::Places;
 use super::labels::top_two;
 use super::ways::Way;
 use super::{Express, ethertype};
-use crate::PortId;
+use crate::cpu::rarely;
 use crate::tables::Word;
 
-/// The frames at the start of a burst that have been swapped.
-#[derive(Clone, Copy)]
-pub(super) struct Run {
-    pub port: PortId,
-    pub frames: usize,
+/// Beyond this many labels, their slots do not stay in the nearer caches.
+const MANY_LABELS: usize = 16_384;
+
+/// What became of a burst.
+pub(super) struct Swapped {
+    pub port: u16,
+    /// Of the swapped frames.
     pub bytes: usize,
 }
 
@@ -42,40 +46,47 @@ impl Express<'_> {
             .copy_from_slice(&Lse(top.0 - 1).with_label(word.label()).to_bytes());
     }
 
-    /// Swaps frames in place for as long as they are like the first.
+    /// Swaps the frames that are like the first, and notes the others in `left`.
     #[inline(always)]
-    pub(super) fn swap_run<B: Buffer>(&self, burst: &mut Burst<B>) -> Option<Run> {
+    pub(super) fn swap_burst<B: Buffer>(
+        self,
+        burst: &mut [B],
+        left: &mut Places,
+    ) -> Option<Swapped> {
         let first = burst.first().filter(|_| self.takes_labels)?.bytes().first_chunk()?;
         // A reserved label's word is empty, and neither that nor a bound one leads to a way.
         let link = self.slots.word(top_two(first).0.label()).link();
         let way = *self.ways.get(link);
+        let slack = usize::from(way.limit).checked_sub(MIN_FRAME_LEN)?;
         if !self.is_ours(first) || ethertype(first) != EtherType::MPLS {
             return None;
         }
+        let header = header_of(first);
 
-        let (header, limit) = (header_of(first), usize::from(way.limit));
-        let mut candidates = Burst::new();
-        for frame in burst {
+        if self.lfib.len() > MANY_LABELS {
+            for head in burst.iter().filter_map(|frame| frame.bytes().first_chunk()) {
+                self.slots.prefetch(top_two(head).0.label());
+            }
+        }
+        let mut bytes = 0;
+        for (place, frame) in burst.iter_mut().enumerate() {
             let length = frame.bytes().len();
-            let Some(head) = frame.bytes_mut().first_chunk_mut() else { break };
-            let top = top_two(head).0;
-            if length > limit || header_of(head) != header || top.ttl() <= 1 {
-                break;
+            if length.wrapping_sub(MIN_FRAME_LEN) <= slack
+                && let Some(head) = frame.bytes_mut().first_chunk_mut()
+                && header_of(head).0 == header.0
+                && header_of(head).1 == header.1
+                && let (top, _) = top_two(head)
+                && top.ttl() > 1
+                && let word = self.slots.word(top.label())
+                && word.link() == link
+            {
+                self.swap(head, length, top, word, &way);
+                bytes += length;
+            } else {
+                rarely();
+                left.push(place as u8);
             }
-            self.slots.prefetch(top.label());
-            candidates.push((head, top, length as u32));
         }
-
-        let mut run = Run { port: way.port.into(), frames: 0, bytes: 0 };
-        for (head, top, length) in &mut candidates {
-            let (top, length) = (*top, *length as usize);
-            let word = self.slots.word(top.label());
-            if word.link() != link {
-                break;
-            }
-            self.swap(head, length, top, word, &way);
-            (run.frames, run.bytes) = (run.frames + 1, run.bytes + length);
-        }
-        (run.frames > 0).then_some(run)
+        Some(Swapped { port: way.port, bytes })
     }
 }
