@@ -63,8 +63,14 @@ impl Pair {
         assert_eq!(config::needs_restart(&old, new), [""; 0]);
         self.writer.apply(&old, new, &config::diff(&old, new));
         forward::reclaim();
-        state.last_sent.retain(|name, _| new.pseudowires.contains_key(name));
-        state.last_accepted.retain(|name, _| new.pseudowires.contains_key(name));
+        // A direction that gets another label starts its sequence anew (RFC 4385 section 4.1).
+        let both = |name: &Name| old.pseudowires.get(name).zip(new.pseudowires.get(name));
+        state
+            .last_sent
+            .retain(|name, _| both(name).is_some_and(|(a, b)| a.out.label == b.out.label));
+        state.last_accepted.retain(|name, _| {
+            both(name).is_some_and(|(a, b)| a.incoming.key.label == b.incoming.key.label)
+        });
         state.protecting.retain(|name| new.tunnels.contains_key(name));
         state.neighbours.retain(|(interface, _), _| new.interfaces.contains_key(interface));
         state.blocked.retain(|name| paths(new).any(|it| it == name));
