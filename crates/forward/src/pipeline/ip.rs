@@ -8,8 +8,8 @@ use wire::EtherType;
 use wire::ip::is_loopback;
 use wire::punt::Reason;
 
+use super::departure::{Departure, Edit};
 use super::labels::Walk;
-use super::send::{Departure, Edit};
 use super::{Arrival, Pass};
 use crate::tables::Route;
 use crate::trace::Step;

@@ -7,15 +7,12 @@ use config::{Assignment, Class, Model, Phb};
 use wire::punt::Reason;
 use wire::{Label, Lse, Stack};
 
-use super::ip::Family;
-use super::send::Departure;
+use super::departure::Departure;
+use super::reserved::Next;
 use super::{Arrival, Origin, Pass};
 use crate::DropReason;
 use crate::tables::{Action, Binding, ContextId, Entry, Nhlfe, Scope, Section, Switch};
 use crate::trace::Step;
-
-/// RFC 7274: the next label is an extended special-purpose label.
-const EXTENSION: Label = Label::new(15).unwrap();
 
 /// What the labels popped so far mean for the header beneath them.
 #[derive(Clone, Copy)]
@@ -29,7 +26,7 @@ pub(super) struct Walk<'a> {
     pub blocked: bool,
     context: Option<ContextId>,
     /// A router alert label that goes back on top (RFC 3032 section 2.1).
-    alert: bool,
+    pub alert: bool,
 }
 
 impl<'a> Walk<'a> {
@@ -93,10 +90,10 @@ impl<'a, B: Buffer> Pass<'a, B> {
             let label = lse.label();
             if label.is_reserved() {
                 match self.reserved(&mut walk, lse, frame.bytes()) {
-                    Ok(None) => continue,
-                    Ok(Some(family)) => return self.receive_ip(walk, family, frame),
-                    Err(Ok(reason)) => return self.punt(walk.arrival, reason, frame),
-                    Err(Err(reason)) => return self.drop(reason, frame),
+                    Next::Label => continue,
+                    Next::Ip(family) => return self.receive_ip(walk, family, frame),
+                    Next::Punt(reason) => return self.punt(walk.arrival, reason, frame),
+                    Next::Drop(reason) => return self.drop(reason, frame),
                 }
             }
             if walk.blocked {
@@ -183,53 +180,6 @@ impl<'a, B: Buffer> Pass<'a, B> {
         }
         let action = binding.platform.as_ref().filter(|_| walk.may_use_platform());
         action.inspect(|_| self.count_platform(lse, length)).ok_or(DropReason::LabelNotAllowed)
-    }
-
-    /// Pops a reserved label and says whether IP follows, or says why it must be punted or dropped.
-    #[inline(never)]
-    fn reserved(
-        &mut self,
-        walk: &mut Walk,
-        lse: Lse,
-        frame: &[u8],
-    ) -> Result<Option<Option<Family>>, Result<Reason, DropReason>> {
-        let label = lse.label();
-        let next = frame.get(walk.offset() + Lse::LEN..).and_then(Lse::read);
-        let misplaced = Err(Err(DropReason::MisplacedLabel));
-        let mut payload = None;
-        match label {
-            Label::GAL if lse.is_bottom() => return Err(Ok(Reason::Gal)),
-            Label::GAL => return misplaced,
-            _ if Some(label) == self.settings.sign_label => return Err(Ok(Reason::SignLabel)),
-            Label::SUGGESTED_SIGN => return Err(Err(DropReason::SignLabelOff)),
-            _ if label.is_explicit_null() && lse.ttl() <= 1 => {
-                return Err(Ok(Reason::LabelExpired));
-            }
-            // RFC 4182: legal at any depth. It stands for an LSP's last hop, in the Pipe model.
-            _ if label.is_explicit_null() => {
-                walk.phb.get_or_insert(self.incoming(walk, lse, None).1);
-                let family =
-                    if label == Label::IPV4_EXPLICIT_NULL { Family::V4 } else { Family::V6 };
-                payload = lse.is_bottom().then_some(Some(family));
-            }
-            Label::ROUTER_ALERT | Label::ENTROPY_INDICATOR | EXTENSION if lse.is_bottom() => {
-                return misplaced;
-            }
-            Label::ROUTER_ALERT if self.origin == Origin::Port => {
-                return Err(Ok(Reason::RouterAlert));
-            }
-            Label::ROUTER_ALERT => walk.alert = true,
-            // RFC 6790 section 4.1: the entropy label goes with its indicator.
-            Label::ENTROPY_INDICATOR => {
-                payload = next.ok_or(Err(DropReason::Truncated))?.is_bottom().then_some(None);
-                walk.arrival.popped += 1;
-            }
-            EXTENSION if next.is_some_and(|next| next.label() == Label::ENTROPY_INDICATOR) => {}
-            _ => return Err(Ok(Reason::ReservedLabel)),
-        }
-        self.note(|| Step::Pop { lse, lsp: None });
-        walk.arrival.popped += 1;
-        Ok(payload)
     }
 
     #[inline(never)]

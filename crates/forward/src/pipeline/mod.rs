@@ -6,6 +6,7 @@
 //!
 //! [`express`] comes first, and takes the common cases with far fewer instructions.
 
+mod departure;
 mod express;
 mod ip;
 mod labels;
@@ -13,6 +14,7 @@ mod link;
 mod originate;
 mod output;
 mod pseudowire;
+mod reserved;
 mod send;
 mod watch;
 

@@ -7,8 +7,8 @@ use config::{Assignment, Name, Phb};
 use wire::ethernet::HEADER_LEN;
 use wire::{EtherType, Lse, MacAddr, Tc};
 
+use super::departure::Departure;
 use super::ip::Header;
-use super::send::Departure;
 use super::{Arrival, Io, Origin, Pass, Pipeline};
 use crate::tables::{MAX_FRAME_LEN, Route};
 use crate::trace::{Point, Step};

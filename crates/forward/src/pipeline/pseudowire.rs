@@ -8,9 +8,9 @@ use wire::ethernet::{HEADER_LEN, TAG_LEN};
 use wire::punt::Reason;
 use wire::{EtherType, Label, Lse};
 
+use super::departure::{Departure, Edit};
 use super::labels::Walk;
 use super::link::{field, outer_tag, tag_for};
-use super::send::{Departure, Edit};
 use super::{Arrival, Pass};
 use crate::DropReason;
 use crate::tables::{Circuit, Link};
