@@ -23,9 +23,8 @@ def eal_arguments(scenario: Scenario) -> list[str]:
 
 def unswitched(scenario: Scenario) -> Scenario:
     """The same traffic, for a program that passes each frame on as it came."""
-    return replace(
-        scenario, leaves=lambda key, _port: scenario.arrives(key), expire_every=0, copies=1
-    )
+    plain = replace(scenario, expire_every=0, copies=1, exits=1)
+    return replace(plain, leaves=lambda key, _port: scenario.arrives(key))
 
 
 def floor(trial: Trial) -> None:

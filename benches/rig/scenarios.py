@@ -46,11 +46,13 @@ class Scenario:
     # Every so many frames, one has TTL 1 and must not leave.
     expire_every: int = 0
     copies: int = 1
+    # The ports that a lane's frames leave by.
+    exits: int = 1
     lanes: int = 1
 
     @property
     def ports(self) -> int:
-        return self.lanes * (1 + self.copies)
+        return self.lanes * (1 + self.exits)
 
     @property
     def entrances(self) -> range:
@@ -117,6 +119,27 @@ def expire() -> Scenario:
     plain = swap(LABELS)
     way_back = route("192.0.2.0/24", "p0")
     return replace(plain, config=lambda: [way_back, *plain.config()], expire_every=10)
+
+
+def spread() -> Scenario:
+    """Each label leaves by one of four ports, so neighbouring frames seldom share one."""
+    plain, labels = swap(LABELS), first_labels(LABELS)
+
+    def exit_of(label: int) -> int:
+        return 1 + label % 4
+
+    def flows() -> Iterable[str]:
+        for label in labels:
+            swapped = f"set_mpls_label:{mirrored(label, LABELS)},dec_mpls_ttl"
+            yield flow(label, f"{swapped},{output(exit_of(label))}")
+
+    return replace(
+        plain,
+        leaves=lambda key, _port: plain.leaves(key, exit_of(key >> 12)),
+        config=lambda: (transit(n, out(f"p{exit_of(n)}", mirrored(n, LABELS))) for n in labels),
+        flows=flows,
+        exits=4,
+    )
 
 
 def two_workers() -> Scenario:
@@ -195,7 +218,9 @@ def multipoint() -> Scenario:
     def leaves(key: int, port: int) -> bytes:
         return leaving(port, MPLS, words(entry(branch(key >> 12, port), 63)) + ipv4(key))
 
-    return replace(swap(LABELS), leaves=leaves, config=config, flows=flows, copies=len(ports))
+    return replace(
+        swap(LABELS), leaves=leaves, config=config, flows=flows, copies=len(ports), exits=len(ports)
+    )
 
 
 class RoutingTable:
@@ -306,6 +331,7 @@ SCENARIOS: dict[str, Callable[[], Scenario]] = {
     "swap-10k": partial(swap, 10_000),
     "swap-100k": partial(swap, 100_000),
     "swap-1m": partial(swap, 1_000_000),
+    "swap-spread": spread,
     "expire": expire,
     "push-ipv4": push_ipv4,
     "push-ipv6": push_ipv6,
