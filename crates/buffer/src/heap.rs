@@ -55,15 +55,12 @@ impl Buffer for HeapBuffer {
     }
 
     #[inline]
-    fn reframe(&mut self, front: isize, length: usize) -> bool {
-        let Some(start) = self.0.frame.start.checked_add_signed(front) else {
-            return false;
-        };
-        let fits = start.saturating_add(length) <= self.0.memory.len();
-        if fits {
-            self.0.frame = start..start + length;
-        }
-        fits
+    fn reframe(&mut self, front: isize, length: usize) -> Option<&mut [u8]> {
+        let Inner { memory, frame } = &mut *self.0;
+        let start = frame.start.checked_add_signed(front)?;
+        let bytes = memory.get_mut(start..)?.get_mut(..length)?;
+        *frame = start..start + length;
+        Some(bytes)
     }
 
     fn duplicate(&self) -> Option<Self> {

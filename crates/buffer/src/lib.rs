@@ -21,9 +21,10 @@ pub trait Buffer: Sized {
     fn bytes_mut(&mut self) -> &mut [u8];
 
     /// Moves the start of the frame by `front` bytes (into the headroom if negative) and sets its
-    /// length. Bytes that this uncovers hold anything. Without room it changes nothing and is false.
+    /// length. Returns the new frame, in which the bytes that this uncovers hold anything. Without
+    /// room it changes nothing.
     #[must_use]
-    fn reframe(&mut self, front: isize, length: usize) -> bool;
+    fn reframe(&mut self, front: isize, length: usize) -> Option<&mut [u8]>;
 
     /// A copy from the same pool, with full headroom. `None` if the pool is empty.
     fn duplicate(&self) -> Option<Self>;

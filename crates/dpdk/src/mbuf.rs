@@ -27,10 +27,8 @@ impl Mbuf {
     pub(crate) unsafe fn copy_into(pool: *mut sys::rte_mempool, frame: &[u8]) -> Option<Self> {
         // SAFETY: such pools are never freed. A new mbuf is empty, in one segment, and ours alone.
         let mut mbuf = Self(NonNull::new(unsafe { sys::shim_mbuf_alloc(pool) })?);
-        mbuf.reframe(0, frame.len()).then(|| {
-            mbuf.bytes_mut().copy_from_slice(frame);
-            mbuf
-        })
+        mbuf.reframe(0, frame.len())?.copy_from_slice(frame);
+        Some(mbuf)
     }
 
     #[inline]
@@ -48,19 +46,6 @@ impl Mbuf {
     #[inline]
     fn start(&self) -> *mut u8 {
         self.header().buf_addr.wrapping_add(self.header().data_off.into())
-    }
-
-    #[inline]
-    fn place(&mut self, offset: usize, length: usize) -> bool {
-        let header = self.header_mut();
-        let room = usize::from(header.buf_len);
-        let fits = offset <= room && length <= room - offset;
-        if fits {
-            header.data_off = offset as u16;
-            header.data_len = length as u16;
-            header.pkt_len = length as u32;
-        }
-        fits
     }
 
     /// Asks for the start of the frame to be brought into the cache.
@@ -89,9 +74,17 @@ impl Buffer for Mbuf {
     }
 
     #[inline]
-    fn reframe(&mut self, front: isize, length: usize) -> bool {
+    fn reframe(&mut self, front: isize, length: usize) -> Option<&mut [u8]> {
+        let header = self.header_mut();
         // Going past the headroom wraps to an offset that no buffer has.
-        self.place(usize::from(self.header().data_off).wrapping_add_signed(front), length)
+        let offset = usize::from(header.data_off).wrapping_add_signed(front);
+        if length > usize::from(header.buf_len).checked_sub(offset)? {
+            return None;
+        }
+        (header.data_off, header.data_len) = (offset as u16, length as u16);
+        header.pkt_len = length as u32;
+        // SAFETY: as in `bytes_mut`, for the frame has just been found to lie within the buffer.
+        Some(unsafe { slice::from_raw_parts_mut(header.buf_addr.add(offset), length) })
     }
 
     /// The copy shares no bytes with the original, so a driver's fast free stays correct.

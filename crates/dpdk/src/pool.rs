@@ -30,7 +30,7 @@ unsafe impl Sync for Pool {}
 impl Pool {
     /// Bytes before a new frame: enough for a link header, tags, 16 labels and a control word.
     pub const HEADROOM: u16 = sys::RTE_PKTMBUF_HEADROOM as u16;
-    const CACHE_SIZE: usize = 256;
+    const CACHE_SIZE: usize = 512;
     /// The most mbufs that lie in one poller's cache. It overflows at half again its size, after
     /// taking in a burst.
     pub const PER_POLLER: usize = 3 * Self::CACHE_SIZE;

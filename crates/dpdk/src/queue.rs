@@ -111,10 +111,13 @@ fn restore_tags(frame: &mut Mbuf) -> bool {
 fn insert_tag(frame: &mut Mbuf, tpid: u16, tci: u16) -> bool {
     let tag = (u32::from(tpid) << 16 | u32::from(tci)).to_be_bytes();
     let length = frame.bytes().len();
-    if length < ADDRESSES_LEN || !frame.reframe(-(tag.len() as isize), length + tag.len()) {
+    if length < ADDRESSES_LEN {
         return false;
     }
-    let head = &mut frame.bytes_mut()[..ADDRESSES_LEN + tag.len()];
+    let Some(bytes) = frame.reframe(-(tag.len() as isize), length + tag.len()) else {
+        return false;
+    };
+    let head = &mut bytes[..ADDRESSES_LEN + tag.len()];
     head.copy_within(tag.len().., 0);
     head[ADDRESSES_LEN..].copy_from_slice(&tag);
     true

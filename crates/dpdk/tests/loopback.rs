@@ -39,15 +39,15 @@ fn open(device: &str, pool: Pool, longest_frame: u16) -> (Port, RxQueue, TxQueue
 fn a_frame_grows_and_shrinks_within_its_buffer_and_no_further() {
     let pool = pool(8);
     let mut frame = pool.copy(b"payload").unwrap();
-    assert!(frame.reframe(-2, 9));
+    assert!(frame.reframe(-2, 9).is_some());
     frame.bytes_mut()[..2].copy_from_slice(b"<<");
     assert_eq!(frame.duplicate().unwrap().bytes(), b"<<payload");
-    assert!(frame.reframe(5, 2));
+    assert!(frame.reframe(5, 2).is_some());
     assert_eq!(frame.bytes(), b"lo");
 
-    assert!(!frame.reframe(-(Pool::HEADROOM as isize) - 4, 2));
-    assert!(!frame.reframe(0, usize::from(ROOM) - 2));
-    assert!(!frame.reframe(isize::MAX, usize::MAX));
+    assert!(frame.reframe(-(Pool::HEADROOM as isize) - 4, 2).is_none());
+    assert!(frame.reframe(0, usize::from(ROOM) - 2).is_none());
+    assert!(frame.reframe(isize::MAX, usize::MAX).is_none());
     assert_eq!(frame.bytes(), b"lo");
     assert!(pool.copy(&[0; ROOM as usize + 1]).is_none());
 }

@@ -56,14 +56,13 @@ impl Priority {
 /// The frames that a burst has for one port.
 pub(crate) struct Stage<B> {
     pub frames: Burst<B>,
-    /// The length of all of them.
-    pub bytes: usize,
+    /// Those past the last frame are `ByTc`.
     pub priorities: [Priority; BURST],
 }
 
 impl<B> Stage<B> {
     pub fn new() -> Self {
-        Self { frames: Burst::new(), bytes: 0, priorities: [Priority::ByTc; BURST] }
+        Self { frames: Burst::new(), priorities: [Priority::ByTc; BURST] }
     }
 }
 

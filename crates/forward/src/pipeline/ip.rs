@@ -130,6 +130,29 @@ pub(super) fn rewrite(packet: &mut [u8], family: Family, ttl: u8, dscp: u8) {
     header[10..].copy_from_slice(&(!sum).to_be_bytes());
 }
 
+/// As [`rewrite`] with the TTL one less, which must not be 0, and the DSCP as it is.
+#[inline(always)]
+pub(super) fn decrement_ttl(packet: &mut [u8], family: Family) {
+    let Some(header) = packet.first_chunk_mut::<12>() else { return };
+    if family == Family::V6 {
+        header[7] -= 1;
+        return;
+    }
+    let sum = add(!u16::from_be_bytes([header[10], header[11]]), !0x0100);
+    header[8] -= 1;
+    header[10..].copy_from_slice(&(!sum).to_be_bytes());
+}
+
+/// By an IPv4 address's first byte, for one load is quicker than four comparisons.
+static ALWAYS_ROUTABLE: [bool; 256] = {
+    let (mut table, mut first) = ([false; 256], 1);
+    while first < 224 {
+        table[first] = first != 127 && first != 169;
+        first += 1;
+    }
+    table
+};
+
 /// Whether a router may forward from or to `address` (RFC 1812 section 5.3.7, RFC 3927 section 7,
 /// RFC 4291 section 2.5).
 #[inline(always)]
@@ -137,7 +160,7 @@ pub(super) fn is_routable(address: IpAddr) -> bool {
     match address {
         IpAddr::V4(address) => {
             let [first, second, ..] = address.octets();
-            (1..224).contains(&first) & (first != 127) & ([first, second] != [169, 254])
+            ALWAYS_ROUTABLE[usize::from(first)] || (first == 169 && second != 254)
         }
         IpAddr::V6(address) => !matches!(address.segments()[0], 0 | 0xfe80..=0xfebf | 0xff00..),
     }

@@ -55,7 +55,7 @@ pub trait Io<B> {
 /// One worker's forwarding, or the slow path's. After `new` it neither allocates nor locks.
 pub struct Pipeline<B> {
     tables: Arc<Tables>,
-    ways: Ways,
+    ways: Box<Ways>,
     lane: Lane<B>,
 }
 

@@ -13,6 +13,11 @@ use crate::tables::{Action, Entry, LinkId};
 use crate::trace::Step;
 use crate::{DropReason, PortId, Priority, Punt, PuntQueue};
 
+#[inline(always)]
+pub(super) fn length<B: Buffer>(frames: &[B]) -> usize {
+    frames.iter().map(|frame| frame.bytes().len()).sum()
+}
+
 /// Offers `frames`, which are `bytes` long, to the port, and counts those that it takes.
 #[inline(always)]
 fn transmit<B: Buffer>(
@@ -25,8 +30,7 @@ fn transmit<B: Buffer>(
 ) {
     let offered = frames.len();
     io.transmit(port, frames);
-    let refused: usize = frames.iter().map(|frame| frame.bytes().len()).sum();
-    sent.add(lane, offered - frames.len(), bytes - refused);
+    sent.add(lane, offered - frames.len(), bytes - length(frames));
 }
 
 impl<B: Buffer> Pass<'_, B> {
@@ -62,6 +66,10 @@ impl<B: Buffer> Pass<'_, B> {
     #[inline]
     pub(super) fn copy(&mut self, frame: &B) -> Option<B> {
         let fates = &self.tables.fates[self.lane.index];
+        // Sent early, copies return to the pool's cache before it runs dry and turns to cold buffers.
+        if fates.copies.get().is_multiple_of(BURST as u64) {
+            self.finish();
+        }
         let copy = frame.duplicate();
         fates.copies.add(1);
         if copy.is_none() {
@@ -146,31 +154,30 @@ impl<B: Buffer> Pass<'_, B> {
         }
         if !burst.is_empty() {
             let refused = &priorities[frames - burst.len()..frames];
-            self.stage_all(port, burst.drain(..), refused);
+            burst
+                .drain(..)
+                .zip(refused)
+                .for_each(|(frame, &priority)| self.stage(port, frame, priority));
         }
-    }
-
-    /// Queues a frame for each of `priorities`.
-    #[inline(always)]
-    pub(super) fn stage_all(
-        &mut self,
-        port: PortId,
-        frames: impl Iterator<Item = B>,
-        priorities: &[Priority],
-    ) {
-        if self.lane.stages[port].frames.remaining_capacity() < priorities.len() {
-            self.flush_stage(port);
-        }
-        let stage = &mut self.lane.stages[port];
-        let start = stage.frames.len();
-        stage.priorities[start..][..priorities.len()].copy_from_slice(priorities);
-        stage.frames.extend(frames);
-        stage.bytes += stage.frames[start..].iter().map(|frame| frame.bytes().len()).sum::<usize>();
     }
 
     #[inline(always)]
     pub(super) fn stage(&mut self, port: PortId, frame: B, priority: Priority) {
-        self.stage_all(port, std::iter::once(frame), &[priority]);
+        if self.lane.stages[port].frames.is_full() {
+            self.flush_stage(port);
+        }
+        let stage = &mut self.lane.stages[port];
+        stage.priorities[stage.frames.len() % BURST] = priority;
+        stage.frames.push(frame);
+    }
+
+    /// Queues frames whose labels give their priority.
+    #[inline(always)]
+    pub(super) fn stage_run(&mut self, port: PortId, frames: impl ExactSizeIterator<Item = B>) {
+        if self.lane.stages[port].frames.remaining_capacity() < frames.len() {
+            self.flush_stage(port);
+        }
+        self.lane.stages[port].frames.extend(frames);
     }
 
     /// Ends a burst.
@@ -187,24 +194,23 @@ impl<B: Buffer> Pass<'_, B> {
     #[inline(never)]
     fn flush_stage(&mut self, port: PortId) {
         let stage = &mut self.lane.stages[port];
-        let (staged, bytes) = (stage.frames.len(), std::mem::take(&mut stage.bytes));
+        let (staged, bytes) = (stage.frames.len(), length(&stage.frames));
         let owned = self.io.owns(port);
         // Nothing may overtake a frame that waits, unless its class allows that.
         if owned && self.lane.backlogs[port].is_empty() {
             let sent = &self.tables.ports[port].state.sent;
             transmit(self.io, port, &mut stage.frames, bytes, sent, self.lane.index);
         }
+        let priorities = std::mem::replace(&mut stage.priorities, [Priority::ByTc; BURST]);
         if !stage.frames.is_empty() {
             let sent = staged - stage.frames.len();
-            self.hold(port, owned, sent);
+            self.hold(port, owned, &priorities[sent..]);
         }
     }
 
-    /// Queues or hands over what is left of a stage, of which the first `sent` frames have gone.
-    fn hold(&mut self, port: PortId, owned: bool, sent: usize) {
-        let stage = &mut self.lane.stages[port];
-        let (frames, priorities) = (stage.frames.take(), stage.priorities);
-        for (frame, &priority) in frames.into_iter().zip(&priorities[sent..]) {
+    /// Queues or hands over what is left of a stage.
+    fn hold(&mut self, port: PortId, owned: bool, priorities: &[Priority]) {
+        for (frame, &priority) in self.lane.stages[port].frames.take().into_iter().zip(priorities) {
             let (result, reason) = match owned {
                 true => (
                     self.lane.backlogs[port].push(&self.settings.qos, frame, priority),

@@ -78,10 +78,10 @@ impl<'a, B: Buffer> Pass<'a, B> {
                 TAG_LEN..length
             }
             (PwMode::Tagged, None) => {
-                if !frame.reframe(-(TAG_LEN as isize), length + TAG_LEN) {
+                let Some(bytes) = frame.reframe(-(TAG_LEN as isize), length + TAG_LEN) else {
                     return self.drop(DropReason::NoBuffer, frame);
-                }
-                insert_tag(frame.bytes_mut(), TAG_LEN, tag.unwrap_or(0) & 0xe000);
+                };
+                insert_tag(bytes, TAG_LEN, tag.unwrap_or(0) & 0xe000);
                 0..length + TAG_LEN
             }
         };

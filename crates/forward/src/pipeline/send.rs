@@ -170,10 +170,10 @@ impl<'a, B: Buffer> Pass<'a, B> {
         write: impl FnOnce(&mut [u8]),
     ) {
         let padded = length.max(MIN_FRAME_LEN);
-        if !frame.reframe(front, padded) {
+        let Some(bytes) = frame.reframe(front, padded) else {
             return self.drop(DropReason::NoBuffer, frame);
-        }
-        let (bytes, padding) = frame.bytes_mut().split_at_mut(length);
+        };
+        let (bytes, padding) = bytes.split_at_mut(length);
         write(bytes);
         if !padding.is_empty() {
             padding.fill(0);

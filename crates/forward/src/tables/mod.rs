@@ -3,7 +3,7 @@
 mod circuit;
 mod lfib;
 mod link;
-mod prefix_tree;
+mod prefix_trie;
 mod route;
 mod section;
 mod tally;

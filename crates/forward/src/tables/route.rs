@@ -2,10 +2,9 @@
 
 use std::net::IpAddr;
 
-use buffer::{BURST, Burst};
 use ipnet::IpNet;
 
-use super::prefix_tree::PrefixTree;
+use super::prefix_trie::{PrefixTrie, Value};
 use super::{LinkId, Section};
 
 #[derive(Clone)]
@@ -22,46 +21,38 @@ pub(crate) enum Route {
     Broadcast,
 }
 
-/// The addresses that a burst needs routes for, each with its frame's place in the burst.
-#[derive(Default)]
-pub(crate) struct Destinations {
-    pub v4: Burst<(u32, u8)>,
-    pub v6: Burst<(u128, u8)>,
-}
-
-/// A copy is cheap and shares all that it does not change.
-#[derive(Clone, Default)]
+/// It never changes: a reload publishes another, so all its routes appear at once.
 pub(crate) struct Routes {
-    v4: PrefixTree<Route>,
-    v6: PrefixTree<Route>,
+    pub v4: PrefixTrie,
+    pub v6: PrefixTrie,
+    /// By the tries' values, less one. Prefixes share them, so that they stay in the cache.
+    routes: Vec<Route>,
 }
 
 impl Routes {
-    #[inline(always)]
-    pub fn lookup(&self, destination: IpAddr) -> Option<&Route> {
-        match destination {
-            IpAddr::V4(address) => self.v4.longest_match(address.to_bits()),
-            IpAddr::V6(address) => self.v6.longest_match(address.to_bits()),
+    /// Each prefix comes with the place of its route in `routes`.
+    pub fn new(prefixes: Vec<(IpNet, usize)>, routes: Vec<Route>) -> Self {
+        let (mut v4, mut v6) = (Vec::new(), Vec::new());
+        for (prefix, place) in prefixes {
+            let (list, key) = match prefix.network() {
+                IpAddr::V4(network) => (&mut v4, u128::from(network.to_bits()) << 96),
+                IpAddr::V6(network) => (&mut v6, network.to_bits()),
+            };
+            list.push(((key, prefix.prefix_len()), place as Value + 1));
         }
+        Self { v4: PrefixTrie::new(v4), v6: PrefixTrie::new(v6), routes }
     }
 
-    /// Puts the route of each destination in its place in `routes`.
+    /// The route that one of the tries has found.
     #[inline(always)]
-    pub fn lookup_burst<'a>(
-        &'a self,
-        destinations: &Destinations,
-        routes: &mut [Option<&'a Route>; BURST],
-    ) {
-        self.v4.longest_matches(&destinations.v4, routes);
-        self.v6.longest_matches(&destinations.v6, routes);
+    pub fn get(&self, value: Value) -> Option<&Route> {
+        self.routes.get((value as usize).wrapping_sub(1))
     }
 
-    /// `None` removes the prefix.
-    pub fn set(&mut self, prefix: IpNet, route: Option<Route>) {
-        let (tree, key) = match prefix.network() {
-            IpAddr::V4(network) => (&mut self.v4, u128::from(network.to_bits()) << 96),
-            IpAddr::V6(network) => (&mut self.v6, network.to_bits()),
-        };
-        tree.set(key, prefix.prefix_len(), route);
+    pub fn lookup(&self, destination: IpAddr) -> Option<&Route> {
+        self.get(match destination {
+            IpAddr::V4(address) => self.v4.longest_match(&address.octets()),
+            IpAddr::V6(address) => self.v6.longest_match(&address.octets()),
+        })
     }
 }

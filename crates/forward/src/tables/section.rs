@@ -20,6 +20,18 @@ pub(crate) enum Section {
     Tunnel(Arc<Tunnel>),
 }
 
+impl Section {
+    /// The LSP that carries the section's traffic now. A link has none.
+    #[inline(always)]
+    pub fn lsp<'a>(&'a self, epoch: &'a Epoch) -> Option<&'a LspEnd> {
+        match self {
+            Self::Lsp(lsp) => Some(lsp),
+            Self::Tunnel(tunnel) => tunnel.active(epoch),
+            Self::Link(_) => None,
+        }
+    }
+}
+
 /// A next hop label forwarding entry (RFC 3031 section 3.10).
 #[derive(Clone)]
 pub(crate) struct Nhlfe {

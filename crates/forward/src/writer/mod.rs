@@ -9,12 +9,11 @@ use std::sync::Arc;
 
 use config::{Carrier, Change, ChangeKind, Config, InLabel, Item, Name};
 use hashbrown::HashMap;
-use ipnet::IpNet;
 use wire::{MacAddr, VlanId};
 
 use self::links::LinkIds;
 use crate::Epoch;
-use crate::tables::{Circuit, ContextId, Mark, Port, Route, Routes, Settings, Tables};
+use crate::tables::{Circuit, ContextId, Mark, Port, Settings, Tables};
 
 /// A VLAN of a port, or the whole port.
 type Attachment = (Name, Option<VlanId>);
@@ -29,9 +28,6 @@ pub struct Writer {
     circuits: HashMap<Name, Arc<Circuit>>,
     /// The pseudowire on each attachment circuit.
     attachments: HashMap<Attachment, Name>,
-    routes: Routes,
-    /// The routes that follow from our addresses.
-    own_routes: HashMap<IpNet, Route>,
 }
 
 /// What a reload has to write again.
@@ -40,7 +36,7 @@ struct Touched {
     links: bool,
     labels: Vec<InLabel>,
     attachments: Vec<Attachment>,
-    prefixes: Vec<IpNet>,
+    routes: bool,
 }
 
 impl Writer {
@@ -62,8 +58,6 @@ impl Writer {
             last_mark: Mark::default(),
             circuits: HashMap::new(),
             attachments: HashMap::new(),
-            routes: Routes::default(),
-            own_routes: HashMap::new(),
         };
         writer.write(None, config, &config.additions().collect::<Vec<_>>());
         writer
@@ -100,7 +94,6 @@ impl Writer {
                 .settings
                 .set(epoch, Some(Settings { qos: new.qos.clone(), sign_label, punt: new.punt }));
             self.write_links(epoch, new);
-            self.find_own_routes(new, &mut touched.prefixes);
         }
         for item in present() {
             match item {
@@ -110,7 +103,9 @@ impl Writer {
             }
         }
         self.write_labels(epoch, old, new, touched.labels);
-        self.write_routes(epoch, new, touched.prefixes);
+        if touched.routes || touched.links {
+            self.write_routes(epoch, new);
+        }
         self.write_claims(epoch, new, touched.attachments);
 
         let removed = changes.iter().filter(|change| change.kind == ChangeKind::Removed);
@@ -175,7 +170,7 @@ impl Touched {
                 }
             }
             Item::Transit(key) => self.labels.push(key.clone()),
-            Item::Route(prefix) => self.prefixes.push(*prefix),
+            Item::Route(_) => self.routes = true,
         }
     }
 }

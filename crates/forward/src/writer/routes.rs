@@ -8,11 +8,32 @@ use ipnet::IpNet;
 
 use super::Writer;
 use crate::Epoch;
-use crate::tables::{Route, Section};
+use crate::tables::{Route, Routes, Section};
 
 impl Writer {
-    /// Works out the routes that our addresses imply, and adds the old and the new to `touched`.
-    pub(super) fn find_own_routes(&mut self, config: &Config, touched: &mut Vec<IpNet>) {
+    /// A configured route wins over one that our addresses imply, unless it is to one of them.
+    pub(super) fn write_routes(&self, epoch: &Epoch, config: &Config) {
+        let mut own = self.own_routes(config);
+        own.retain(|prefix, route| {
+            matches!(route, Route::Local) || !config.routes.contains_key(prefix)
+        });
+        let (mut prefixes, mut routes, mut places) = (Vec::new(), Vec::new(), HashMap::new());
+        for route in config.routes.values().filter(|route| !own.contains_key(&route.prefix)) {
+            let place = places.entry((&route.via, route.next_hop)).or_insert_with(|| {
+                routes.push(self.route(epoch, route)?);
+                Some(routes.len() - 1)
+            });
+            prefixes.extend(place.map(|place| (route.prefix, place)));
+        }
+        for (prefix, route) in own {
+            prefixes.push((prefix, routes.len()));
+            routes.push(route);
+        }
+        self.tables.routes.set(epoch, Some(Routes::new(prefixes, routes)));
+    }
+
+    /// The routes that our addresses imply.
+    fn own_routes(&self, config: &Config) -> HashMap<IpNet, Route> {
         let mut own = HashMap::new();
         let mut local =
             [config.node.id.node_id.0, config.node.ipv4_source].map(IpAddr::V4).to_vec();
@@ -33,24 +54,7 @@ impl Writer {
             }
         }
         own.extend(local.into_iter().map(|address| (address.into(), Route::Local)));
-        touched.extend(own.keys().chain(self.own_routes.keys()));
-        self.own_routes = own;
-    }
-
-    /// All the changes become visible at once.
-    pub(super) fn write_routes(&mut self, epoch: &Epoch, config: &Config, touched: Vec<IpNet>) {
-        if touched.is_empty() {
-            return;
-        }
-        for prefix in touched {
-            let route = match (self.own_routes.get(&prefix), config.routes.get(&prefix)) {
-                (Some(Route::Local), _) => Some(Route::Local),
-                (_, Some(configured)) => self.route(epoch, configured),
-                (own, None) => own.cloned(),
-            };
-            self.routes.set(prefix, route);
-        }
-        self.tables.routes.set(epoch, Some(self.routes.clone()));
+        own
     }
 
     fn route(&self, epoch: &Epoch, route: &config::Route) -> Option<Route> {

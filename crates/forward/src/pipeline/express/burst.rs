@@ -1,81 +1,35 @@
 //! A burst from start to end: the express loops, then the general path for what they left.
 
 use buffer::{BURST, Buffer, Burst};
-use wire::ethernet::{HEADER_LEN, MIN_FRAME_LEN};
-use wire::{EtherType, Lse};
+use wire::ethernet::HEADER_LEN;
+use wire::punt::Reason;
 
-use super::ip::note_destination;
+use super::batch::{Batch, EXPIRED, Exits, GENERAL, Places};
+use super::sort::Sorted;
 use super::swap::Swapped;
-use super::{Express, ethertype};
+use super::{Express, ip};
+use crate::PortId;
 use crate::cpu::tuned;
-use crate::pipeline::Pass;
-use crate::tables::{Destinations, Route, Section};
-use crate::{PortId, Priority};
+use crate::pipeline::output::length;
+use crate::pipeline::{Arrival, Pass};
 
-/// Some frames of a burst, by their places in it.
-pub(super) type Places = Burst<u8>;
-const _: () = assert!(BURST <= u8::MAX as usize);
-
-/// Where each frame of a burst is going, by its place.
-struct Exits {
-    ports: [u16; BURST],
-    priorities: [Priority; BURST],
-}
-
-/// In place of a port, for a frame that the general path must take.
-const GENERAL: u16 = u16::MAX;
-
-static BY_TC: [Priority; BURST] = [Priority::ByTc; BURST];
-
-fn length<B: Buffer>(frames: &[B]) -> usize {
-    frames.iter().map(|frame| frame.bytes().len()).sum()
-}
-
-impl<'a> Express<'a> {
-    /// Starts the loads that the frames at `places` will wait for, and finds their routes.
-    #[inline(always)]
-    fn look_ahead<B: Buffer>(
-        &self,
-        burst: &[B],
-        places: &[u8],
-        routes: &mut [Option<&'a Route>; BURST],
-    ) {
-        let mut destinations = Destinations::default();
-        for &place in places {
-            let frame = burst[usize::from(place)].bytes();
-            let Some(head) = frame.first_chunk::<MIN_FRAME_LEN>() else { continue };
-            let packet = match ethertype(head) {
-                EtherType::IPV4 | EtherType::IPV6 if self.is_ours(head) => &head[HEADER_LEN..],
-                EtherType::MPLS if self.look_at_labels(head) => &head[HEADER_LEN + Lse::LEN..],
-                _ => continue,
-            };
-            note_destination(packet, place, &mut destinations);
-        }
-        if destinations.v4.is_empty() && destinations.v6.is_empty() {
-            return;
-        }
-        self.routes.lookup_burst(&destinations, routes);
-        for route in &routes[..burst.len()] {
-            if let Some(Route::Via(Section::Lsp(lsp))) = route {
-                lsp.sent.prefetch(self.lane);
-            }
-        }
-    }
-
-    /// Finishes those of the frames at `places` that it can.
-    #[inline(always)]
-    fn forward_all<B: Buffer>(self, burst: &mut [B], places: &[u8], exits: &mut Exits) {
-        let mut routes = [None; BURST];
-        self.look_ahead(burst, places, &mut routes);
-        for &place in places {
-            let place = usize::from(place) % BURST;
-            match self.forward(&mut burst[place], routes[place]) {
-                Some((port, priority)) => {
-                    (exits.ports[place], exits.priorities[place]) = (port as u16, priority)
-                }
-                None => exits.ports[place] = GENERAL,
-            }
-        }
+impl Express<'_> {
+    /// Finishes those of the frames at `places` that it can, and returns the length of them all.
+    #[inline(never)]
+    fn forward_all<B: Buffer>(&self, batch: &mut Batch<B>, places: &[u8]) -> usize {
+        let mut sorted = Sorted::default();
+        let bytes = tuned(
+            #[inline(always)]
+            || self.sort(batch, places, &mut sorted),
+        );
+        self.switch::<B, 0>(batch, &sorted.labelled[0]);
+        self.switch::<B, 1>(batch, &sorted.labelled[1]);
+        self.route::<B, { ip::V4 }, 0>(batch, &sorted.ipv4[0]);
+        self.route::<B, { ip::V4 }, 1>(batch, &sorted.ipv4[1]);
+        self.route::<B, { ip::V6 }, 0>(batch, &sorted.ipv6[0]);
+        self.route::<B, { ip::V6 }, 1>(batch, &sorted.ipv6[1]);
+        self.enter_pseudowires(batch, &sorted.customers);
+        bytes
     }
 }
 
@@ -87,45 +41,75 @@ impl<B: Buffer> Pass<'_, B> {
             received.add(lane, burst.len(), length(burst));
             return burst.drain(..).for_each(|frame| self.receive_frame(port, frame));
         };
-        let mut left = Places::new();
-        let swapped = tuned(
-            #[inline(always)]
-            || express.swap_burst(burst, &mut left),
-        );
-        let Swapped { port: out, bytes } = swapped.unwrap_or_else(|| {
-            left.extend(0..burst.len() as u8);
-            Swapped { port: GENERAL, bytes: 0 }
-        });
-        let other_bytes: usize =
-            left.iter().map(|&place| burst[usize::from(place)].bytes().len()).sum();
-        received.add(lane, burst.len(), bytes + other_bytes);
-        if left.is_empty() {
-            return self.send_burst(out.into(), burst, bytes, &BY_TC);
+        let (mut left, mut exits) = (Places::new(), Exits::new());
+        let Swapped { port: shared, mut bytes } =
+            express.swap_burst(burst, &mut exits.ports, &mut left).unwrap_or_else(|| {
+                left.extend(0..burst.len() as u8);
+                Swapped { port: None, bytes: 0 }
+            });
+        if let (Some(out), []) = (shared, &left[..]) {
+            received.add(lane, burst.len(), bytes);
+            return self.send_burst(out.into(), burst, bytes, &exits.priorities);
         }
+        if let Some(out) = shared {
+            exits.ports.fill(out);
+        }
+        bytes += express.forward_all(&mut Batch { frames: burst, exits: &mut exits }, &left);
+        received.add(lane, burst.len(), bytes);
 
-        let mut exits = Exits { ports: [out; BURST], priorities: BY_TC };
-        tuned(
-            #[inline(always)]
-            || express.forward_all(burst, &left, &mut exits),
-        );
-        self.leave(port, burst, &exits);
+        let (first, ports) = (exits.ports[0], &exits.ports[..burst.len()]);
+        if ports.iter().fold(first < EXPIRED, |same, &out| same & (out == first)) {
+            self.send_burst(first.into(), burst, length(burst), &exits.priorities);
+        } else if let Some(out) = shared {
+            self.leave_in_runs(&express, burst, out.into(), &left, &exits);
+        } else {
+            self.leave_one_by_one(&express, burst, &exits);
+        }
     }
 
-    /// Takes the frames in their order, so that neither path overtakes the other.
+    /// The frames leave in their order, so that neither path overtakes the other.
     #[inline(never)]
-    fn leave(&mut self, port: PortId, burst: &mut Burst<B>, exits: &Exits) {
-        let ports = &exits.ports[..burst.len()];
-        if ports.iter().fold(ports[0] != GENERAL, |same, &out| same & (out == ports[0])) {
-            return self.send_burst(ports[0].into(), burst, length(burst), &exits.priorities);
+    fn leave_one_by_one(&mut self, express: &Express, burst: &mut Burst<B>, exits: &Exits) {
+        for (place, frame) in burst.drain(..).enumerate() {
+            self.leave(express, frame, exits, place);
         }
-        let (mut frames, mut start) = (burst.drain(..), 0);
-        for run in ports.chunk_by(u16::eq) {
-            let frames = frames.by_ref().take(run.len());
-            match run[0] {
-                GENERAL => frames.for_each(|frame| self.receive_frame(port, frame)),
-                out => self.stage_all(out.into(), frames, &exits.priorities[start..][..run.len()]),
+    }
+
+    /// Likewise, where all frames but the `others` have been swapped and go to `out`.
+    #[inline(never)]
+    fn leave_in_runs(
+        &mut self,
+        express: &Express,
+        burst: &mut Burst<B>,
+        out: PortId,
+        others: &[u8],
+        exits: &Exits,
+    ) {
+        let (mut frames, mut next) = (burst.drain(..), 0);
+        for place in others.iter().map(|&place| usize::from(place)) {
+            self.stage_run(out, frames.by_ref().take(place - next));
+            next = place + 1;
+            if let Some(frame) = frames.next() {
+                self.leave(express, frame, exits, place);
             }
-            start += run.len();
+        }
+        self.stage_run(out, frames);
+    }
+
+    #[inline(always)]
+    fn leave(&mut self, express: &Express, frame: B, exits: &Exits, place: usize) {
+        let link = express.link;
+        match exits.ports[place % BURST] {
+            GENERAL => {
+                if let Err(frame) = self.replicate(express, frame) {
+                    self.receive_frame(link.port, frame);
+                }
+            }
+            EXPIRED => {
+                let arrival = Arrival { link, header_len: HEADER_LEN as u8, popped: 0 };
+                self.punt(arrival, Reason::LabelExpired, frame);
+            }
+            port => self.stage(port.into(), frame, exits.priorities[place % BURST]),
         }
     }
 }

@@ -1,90 +1,155 @@
-//! IP into an LSP, or out to a neighbour.
+//! IP, perhaps after one LSP has ended: into an LSP, or out to a neighbour.
 
 use std::net::IpAddr;
 
-use buffer::Buffer;
-use config::Phb;
+use buffer::{BURST, Buffer};
 use wire::Lse;
-use wire::ethernet::HEADER_LEN;
+use wire::ethernet::{HEADER_LEN, MIN_FRAME_LEN};
 
+use super::Express;
+use super::batch::{Batch, Done};
 use super::exit::reframe;
-use super::{Done, Express};
+use super::labels::top_two;
+use super::ways::Way;
 use crate::Priority;
-use crate::pipeline::ip::{Family, Header, is_routable, rewrite};
-use crate::tables::{Destinations, LinkId, Route, Section};
+use crate::cpu::{prefetch, tuned};
+use crate::pipeline::ip::{Family, Header, decrement_ttl, is_routable};
+use crate::tables::{LspEnd, Route, Section};
 
-/// Asks for the route of what is the destination if `packet` turns out to be valid.
-#[inline(always)]
-pub(super) fn note_destination(packet: &[u8], place: u8, destinations: &mut Destinations) {
-    match (packet[0] >> 4, packet[16..].first_chunk(), packet[24..].first_chunk()) {
-        (4, Some(&address), _) => destinations.v4.push((u32::from_be_bytes(address), place)),
-        (6, _, Some(&address)) => destinations.v6.push((u128::from_be_bytes(address), place)),
-        _ => {}
-    }
+/// The length of an address tells the loops apart.
+pub(super) const V4: usize = 4;
+pub(super) const V6: usize = 16;
+
+/// Version 4, and no options.
+const PLAIN_IPV4: u8 = 0x45;
+
+/// A route, followed as far as tables alone can take it.
+#[derive(Clone, Copy)]
+enum Hop<'a> {
+    Lsp(&'a LspEnd),
+    Other(Option<&'a Route>),
 }
 
 impl<'a> Express<'a> {
-    /// Forwards the packet at `start` by `route`, in the class `phb` if a label has chosen one.
+    /// Routes the packets beneath `POPPED` labels, which have been found to end here.
     #[inline(always)]
-    pub(super) fn ip<B: Buffer>(
+    pub(super) fn route<B: Buffer, const ADDRESS_LEN: usize, const POPPED: usize>(
+        self,
+        batch: &mut Batch<B>,
+        places: &[u8],
+    ) {
+        if places.is_empty() {
+            return;
+        }
+        let (frames, hops) = (&*batch.frames, &mut [Hop::Other(None); BURST]);
+        tuned(
+            #[inline(always)]
+            || self.look_up::<B, ADDRESS_LEN, POPPED>(frames, places, hops),
+        );
+        let hops = &*hops;
+        batch.run(
+            places,
+            #[inline(always)]
+            move |turn, frame| {
+                let family = if ADDRESS_LEN == V4 { Family::V4 } else { Family::V6 };
+                self.forward(frame, POPPED, family, hops[turn % BURST])
+            },
+        );
+    }
+
+    /// Each loop asks for the cache lines that the next one reads.
+    #[inline(always)]
+    fn look_up<B: Buffer, const ADDRESS_LEN: usize, const POPPED: usize>(
+        &self,
+        frames: &[B],
+        places: &[u8],
+        hops: &mut [Hop<'a>; BURST],
+    ) {
+        let (trie, destination_at) =
+            if ADDRESS_LEN == V4 { (&self.routes.v4, 16) } else { (&self.routes.v6, 24) };
+        let mut addresses = [[0; ADDRESS_LEN]; BURST];
+        for (&place, address) in places.iter().zip(&mut addresses) {
+            if let Some(head) = frames[usize::from(place)].bytes().first_chunk::<MIN_FRAME_LEN>() {
+                let packet = &head[HEADER_LEN + POPPED * Lse::LEN..];
+                address.copy_from_slice(&packet[destination_at..][..ADDRESS_LEN]);
+            }
+        }
+        let mut found = [0; BURST];
+        trie.longest_matches(&addresses[..places.len()], &mut found);
+
+        let hops = &mut hops[..places.len()];
+        for (hop, &value) in hops.iter_mut().zip(&found) {
+            let route = self.routes.get(value);
+            *hop = match route {
+                Some(Route::Via(section)) => section.lsp(self.epoch),
+                _ => None,
+            }
+            .inspect(|&lsp| prefetch(lsp))
+            .map_or(Hop::Other(route), Hop::Lsp);
+        }
+        for hop in hops {
+            if let Hop::Lsp(lsp) = hop {
+                lsp.sent.prefetch(self.lane);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn forward<B: Buffer>(
         &self,
         frame: &mut B,
-        start: usize,
+        popped: usize,
         family: Family,
-        route: &'a Route,
-        phb: Option<Phb>,
+        hop: Hop<'a>,
     ) -> Option<Done> {
+        let (start, received) = (HEADER_LEN + popped * Lse::LEN, frame.bytes().len());
+        let head: &[u8; MIN_FRAME_LEN] = frame.bytes().first_chunk()?;
+        if family == Family::V4 && head[start] != PLAIN_IPV4 {
+            return None;
+        }
         let header = Header::parse(&frame.bytes()[start..], Some(family), false).ok()?;
         if header.ttl <= 1 || !is_routable(header.source) || !is_routable(header.destination) {
             return None;
         }
-        let phb = phb.unwrap_or(self.qos.from_dscp[usize::from(header.dscp) % 64]);
-        let (link, next_hop) = match *route {
-            Route::Via(Section::Link(link)) => (link, None),
-            Route::Gateway(link, gateway) => (link, Some(gateway)),
-            Route::Connected(link) => (link, Some(header.destination)),
-            Route::Via(ref lsp) => {
-                let done = self.send(frame, (start, start + header.length), [], lsp, phb)?;
-                rewrite(
-                    &mut frame.bytes_mut()[HEADER_LEN + Lse::LEN..],
-                    family,
-                    header.ttl - 1,
-                    header.dscp,
-                );
-                return Some(done);
-            }
-            Route::Local | Route::Broadcast => return None,
+        let (top, _) = top_two(head);
+        let phb = match popped {
+            0 => self.qos.from_dscp[usize::from(header.dscp) % 64],
+            _ => self.phb(top),
         };
-        self.ip_on_link(frame, start, &header, link, next_hop)
-            .map(|port| (port, Priority::Data(phb)))
+        let port = match hop {
+            Hop::Lsp(lsp) => {
+                let sent = self.send_in_lsp(frame, (start, start + header.length), [], lsp, phb)?;
+                decrement_ttl(&mut sent.head[HEADER_LEN + Lse::LEN..], family);
+                sent.port
+            }
+            Hop::Other(route) => {
+                let way = match route? {
+                    Route::Via(Section::Link(link)) => *self.ways.for_ip(*link),
+                    route => self.way_to_neighbour(route, header.destination)?,
+                };
+                let length =
+                    Some(HEADER_LEN + header.length).filter(|&it| it <= way.limit.into())?;
+                let head: &mut [u8; MIN_FRAME_LEN] =
+                    reframe(frame, (start - HEADER_LEN) as isize, length)?.first_chunk_mut()?;
+                head[..12].copy_from_slice(&way.macs);
+                head[12..HEADER_LEN].copy_from_slice(&family.ethertype().0.to_be_bytes());
+                decrement_ttl(&mut head[HEADER_LEN..], family);
+                way.port
+            }
+        };
+        if popped > 0 {
+            self.slots.count(top.label(), received);
+        }
+        Some((port, Priority::Data(phb)))
     }
 
-    #[inline(always)]
-    fn ip_on_link<B: Buffer>(
-        &self,
-        frame: &mut B,
-        start: usize,
-        header: &Header,
-        link: LinkId,
-        next_hop: Option<IpAddr>,
-    ) -> Option<usize> {
-        let link = self.links.get(link)?;
-        if link.vlan.is_some()
-            || header.length > link.mtu.into()
-            || !self.tables.ports[link.port].is_up()
-        {
-            return None;
-        }
-        let destination = match next_hop {
-            Some(address) => link.neighbour(self.epoch, address).ok()?,
-            None => link.peer_mac(self.epoch).ok()?,
+    #[inline(never)]
+    fn way_to_neighbour(&self, route: &Route, destination: IpAddr) -> Option<Way> {
+        let (link, next_hop) = match *route {
+            Route::Gateway(link, gateway) => (self.links.get(link)?, gateway),
+            Route::Connected(link) => (self.links.get(link)?, destination),
+            _ => return None,
         };
-        let bytes =
-            reframe(frame, start as isize - HEADER_LEN as isize, HEADER_LEN + header.length)?;
-        bytes[..6].copy_from_slice(&destination.0);
-        bytes[6..12].copy_from_slice(&link.mac.0);
-        bytes[12..HEADER_LEN].copy_from_slice(&header.family().ethertype().0.to_be_bytes());
-        rewrite(&mut bytes[HEADER_LEN..], header.family(), header.ttl - 1, header.dscp);
-        Some(link.port)
+        Way::new(self.tables, link, link.neighbour(self.epoch, next_hop).ok()?)
     }
 }

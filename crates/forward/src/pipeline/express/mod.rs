@@ -1,36 +1,34 @@
 //! The common cases, which the router's speed rests on.
 //!
 //! Each function here either finishes a frame just as the general path would, or returns `None`
-//! with the frame and the counters untouched. Nothing here drops, punts or traces. It covers
-//! untagged links, platform labels, E-LSPs in the pipe models, one server LSP, and raw pseudowires.
+//! with the frame and the counters untouched. Nothing here drops or traces. It covers untagged
+//! links, platform labels, E-LSPs in the pipe models, one server LSP, and raw pseudowires.
 //!
-//! A burst takes several short loops rather than one long one: first those that only read, so that
-//! cache misses overlap, then those that write. Where a host forbids speculative store bypass, as
-//! many clouds do, a load also waits until the address of every earlier store is known.
+//! A burst takes several short loops rather than one long one. [`swap`] comes first. [`sort`] deals
+//! the rest out by kind and starts their cache misses, and each kind has a loop small enough for
+//! the registers.
 
+mod batch;
 mod burst;
 mod exit;
 mod ip;
 mod labels;
+mod multipoint;
 mod pseudowire;
+mod sort;
 mod swap;
 mod ways;
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use buffer::Buffer;
 use config::{Peer, Qos};
-use wire::ethernet::{HEADER_LEN, MIN_FRAME_LEN};
+use wire::ethernet::MIN_FRAME_LEN;
 use wire::{EtherType, MacAddr};
 
 pub(super) use self::ways::Ways;
 use super::Pass;
-use super::ip::Family;
-use crate::tables::{Claim, Lfib, LinkId, Links, Port, Route, Routes, Slots};
-use crate::{Epoch, PortId, Priority, Tables};
-
-/// Where a finished frame goes.
-type Done = (PortId, Priority);
+use crate::tables::{Claim, Lfib, Link, LinkId, Links, Port, Routes, Slots};
+use crate::{Epoch, PortId, Tables};
 
 /// The tables, and the port whose burst this is.
 #[derive(Clone, Copy)]
@@ -45,6 +43,7 @@ struct Express<'a> {
     routes: &'a Routes,
     qos: &'a Qos,
     port: &'a Port,
+    link: &'a Link,
     /// The destination addresses that mean us. None does on a port that is an attachment circuit.
     stations: [u64; 2],
     takes_labels: bool,
@@ -92,6 +91,7 @@ impl<'a> Express<'a> {
             routes: tables.routes.get(epoch)?,
             qos: &pass.settings.qos,
             port,
+            link,
             stations,
             takes_labels: link.mpls && !link.ingress_filter,
         })
@@ -102,18 +102,5 @@ impl<'a> Express<'a> {
         let destination =
             station([head[0], head[1], head[2], head[3], head[4], head[5], head[6], head[7]]);
         destination == self.stations[0] || destination == self.stations[1]
-    }
-
-    #[inline(always)]
-    fn forward<B: Buffer>(&self, frame: &mut B, route: Option<&'a Route>) -> Option<Done> {
-        let head = frame.bytes().first_chunk()?;
-        match ethertype(head) {
-            EtherType::VLAN => self.enter_pseudowire(frame),
-            _ if !self.is_ours(head) => self.enter_pseudowire(frame),
-            EtherType::MPLS if self.takes_labels => self.labelled(frame, route),
-            EtherType::IPV4 => self.ip(frame, HEADER_LEN, Family::V4, route?, None),
-            EtherType::IPV6 => self.ip(frame, HEADER_LEN, Family::V6, route?, None),
-            _ => None,
-        }
     }
 }

@@ -7,8 +7,9 @@ use config::{Phb, PwMode};
 use wire::ethernet::{HEADER_LEN, MIN_FRAME_LEN, TAG_LEN};
 use wire::{Lse, VlanId};
 
+use super::Express;
+use super::batch::{Batch, Done};
 use super::exit::reframe;
-use super::{Done, Express};
 use crate::Priority;
 use crate::pipeline::link::{outer_tag, tag_for};
 use crate::pipeline::pseudowire::{CONTROL_WORD_LEN, PW_TTL, admit, insert_tag, remove_tag};
@@ -23,8 +24,18 @@ impl<'a> Express<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn enter_pseudowire<B: Buffer>(&self, frame: &mut B) -> Option<Done> {
-        let (length, tag) = (frame.bytes().len(), outer_tag(frame.bytes()));
+    pub(super) fn enter_pseudowires<B: Buffer>(self, batch: &mut Batch<B>, places: &[u8]) {
+        batch.run(
+            places,
+            #[inline(always)]
+            move |_, frame| self.enter_pseudowire(frame),
+        );
+    }
+
+    #[inline(always)]
+    fn enter_pseudowire<B: Buffer>(&self, frame: &mut B) -> Option<Done> {
+        let (length, tag) =
+            (frame.bytes().len(), outer_tag(frame.bytes().first_chunk::<MIN_FRAME_LEN>()?));
         let claim =
             tag.and_then(|tag| self.port.claim(self.epoch, Some(VlanId::new(tag & 0xfff)?)));
         let Claim::Circuit(circuit) = claim.or_else(|| self.port.claim(self.epoch, None))? else {
@@ -40,19 +51,20 @@ impl<'a> Express<'a> {
         let service_tag = tag.filter(|_| circuit.vlan.is_some());
         let start = service_tag.map_or(0, |_| TAG_LEN);
         service_tag.inspect(|_| remove_tag(frame.bytes_mut(), 0));
-        let done = match circuit.control_word {
+        let sent = match circuit.control_word {
             true => self.send(frame, (start, length), [label, Lse(0)], &circuit.out.via, phb),
             false => self.send(frame, (start, length), [label], &circuit.out.via, phb),
         };
-        match (done, service_tag) {
+        let port = sent.map(|sent| sent.port);
+        match (port, service_tag) {
             (Some(_), _) => circuit.state.sent.add(self.lane, 1, length),
             (None, Some(tag)) => insert_tag(frame.bytes_mut(), TAG_LEN, tag),
             (None, None) => {}
         }
-        done
+        Some((port?, Priority::Data(phb)))
     }
 
-    /// What follows the pseudowire's label starts at `start`.
+    /// What follows the pseudowire's label starts at `start`. Returns the port.
     #[inline(always)]
     pub(super) fn leave_pseudowire<B: Buffer>(
         &self,
@@ -60,7 +72,7 @@ impl<'a> Express<'a> {
         circuit: &Circuit,
         mut start: usize,
         phb: Phb,
-    ) -> Option<Done> {
+    ) -> Option<u16> {
         let link = self.plain_link(circuit)?;
         if circuit.control_word {
             frame.bytes().first_chunk::<MIN_FRAME_LEN>().filter(|head| head[start] >> 4 == 0)?;
@@ -76,6 +88,6 @@ impl<'a> Express<'a> {
         if let Some(vlan) = circuit.vlan {
             insert_tag(bytes, TAG_LEN, tag_for(self.qos, phb, vlan));
         }
-        Some((link.port, Priority::Data(phb)))
+        Some(link.port as u16)
     }
 }
