@@ -7,6 +7,7 @@ import argparse
 import os
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,7 +15,7 @@ from tempfile import TemporaryDirectory
 from . import programs
 from .report import Row, chart, read_rows
 from .scenarios import SCENARIOS, Scenario
-from .trial import Result, Trial, build_wire, draw_keys
+from .trial import TURN, Result, Trial, build_wire, draw_keys
 
 
 def positive(text: str) -> int:
@@ -28,6 +29,7 @@ def arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("scenarios", nargs="*", metavar="SCENARIO", help=f"default: {' '.join(SCENARIOS)}")
     add("--programs", default="lsrd,ovs", help="beside the floor (default: %(default)s)")
+    add("--builds", type=Path, nargs="+", default=[], metavar="DIR", help="more of lsrd to compare")
     add("--rounds", type=positive, default=3, help="the median is reported (default: 3)")
     add("--seconds", type=positive, default=2, help="of each round, after warm-up (default: 2)")
     add("--json", action="store_true", help="print a line of JSON for each result")
@@ -41,7 +43,7 @@ def arguments() -> argparse.Namespace:
 
 
 def compare(name: str, wire: Path, args: argparse.Namespace) -> Iterator[Row]:
-    """The programs take turns, so that a machine that drifts treats them alike."""
+    """The programs take short turns, so that a machine that drifts treats them alike."""
     scenario = SCENARIOS[name]()
     entrants: dict[str, tuple[Scenario, Callable[[Trial], None]]] = {
         "floor": (programs.unswitched(scenario), programs.floor)
@@ -49,17 +51,24 @@ def compare(name: str, wire: Path, args: argparse.Namespace) -> Iterator[Row]:
     if "lsrd" in args.programs:
         binaries = Path(os.environ["LSRD_BIN_DIR"])
         entrants["lsrd"] = scenario, partial(programs.lsrd, binaries=binaries)
+    for build in args.builds:
+        entrants[str(build)] = scenario, partial(programs.lsrd, binaries=build)
     if "ovs" in args.programs and scenario.flows:
         entrants["ovs"] = scenario, programs.ovs
     keys = {program: draw_keys(traffic) for program, (traffic, _) in entrants.items()}
     results: dict[str, list[Result]] = {program: [] for program in entrants}
-    for program, (traffic, start) in list(entrants.items()) * args.rounds:
-        with (
-            TemporaryDirectory() as folder,
-            Trial(traffic, Path(folder), wire, keys[program], args.seconds) as trial,
-        ):
-            start(trial)
-            results[program].append(trial.measure())
+    for _ in range(args.rounds):
+        with ExitStack() as stack:
+            trials = {}
+            for program, (traffic, start) in entrants.items():
+                folder = Path(stack.enter_context(TemporaryDirectory()))
+                trials[program] = stack.enter_context(Trial(traffic, folder, wire, keys[program]))
+                start(trials[program])
+                trials[program].warm_up()
+            for trial in list(trials.values()) * round(args.seconds / TURN):
+                trial.take_turn()
+            for program, trial in trials.items():
+                results[program].append(trial.finish())
     for program, rounds in results.items():
         yield Row.of(name, program, rounds, results["floor"])
 

@@ -29,12 +29,12 @@ class Row:
 
     @staticmethod
     def of(scenario: str, program: str, rounds: list[Result], floor: list[Result]) -> "Row":
-        mpps = statistics.median(result.mpps for result in rounds)
+        shares = (result.mpps / best.mpps for result, best in zip(rounds, floor, strict=True))
         return Row(
             scenario,
             program,
-            mpps=round(mpps, 2),
-            of_floor=round(mpps / statistics.median(result.mpps for result in floor), 3),
+            mpps=round(statistics.median(result.mpps for result in rounds), 2),
+            of_floor=round(statistics.median(shares), 3),
             rounds=[round(result.mpps, 2) for result in rounds],
             checked=sum(result.checked for result in rounds),
             wrong=sum(result.wrong for result in rounds),
@@ -56,7 +56,9 @@ class Row:
 
 
 def read_rows(path: Path) -> list[Row]:
-    return [Row(**json.loads(line)) for line in path.read_text().splitlines()]
+    """Without those of further builds, which the chart has no colour for."""
+    rows = (Row(**json.loads(line)) for line in path.read_text().splitlines())
+    return [row for row in rows if row.program in LEGEND]
 
 
 def chart(rows: Sequence[Row]) -> str:

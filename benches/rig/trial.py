@@ -3,20 +3,21 @@
 import os
 import platform
 import random
-import struct
+import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from .board import STREAM, Board
 from .frames import key_of, words
 from .scenarios import Scenario
 
-# As in wire.c.
-STREAM = 1 << 21
-SAMPLE = struct.Struct("=HH124s")
+# In seconds. A turn starts by filling the caches again, and ends before the machine's mood changes.
+WARM_UP, SETTLING, TURN, DRAINING = 1.0, 0.01, 0.04, 0.2
 
 
 def build_wire(folder: Path) -> Path:
@@ -52,23 +53,22 @@ class Result:
 class Trial:
     """Processes in network namespaces of their own, which end with the trial or with the rig."""
 
-    def __init__(
-        self, scenario: Scenario, folder: Path, wire: Path, keys: bytes, seconds: int
-    ) -> None:
+    def __init__(self, scenario: Scenario, folder: Path, wire: Path, keys: bytes) -> None:
         self.scenario = scenario
         self.folder = folder
         self.started: list[subprocess.Popen[bytes]] = []
-        (folder / "frame").write_bytes(scenario.arrives(scenario.keys[0]))
-        (folder / "keys").write_bytes(keys)
+        frame = scenario.arrives(scenario.keys[0])
+        self.board = Board(frame, keys)
+        self.frames, self.seconds = 0, 0.0
         places = ("OVS_RUNDIR", "OVS_LOGDIR", "OVS_DBDIR", "RUNTIME_DIRECTORY")
         self.env = os.environ | dict.fromkeys(places, str(folder))
         self.wire = [
             f"LD_PRELOAD={wire}",
-            f"WIRE_FOLDER={folder}",
+            f"WIRE_BOARD={self.board.path}",
             f"WIRE_LANES={scenario.lanes}",
+            f"WIRE_LENGTH={len(frame)}",
             f"WIRE_KEY_AT={scenario.key_at}",
             f"WIRE_COMPLEMENT_AT={scenario.complement_at}",
-            f"WIRE_SECONDS={seconds}",
         ]
 
     def __enter__(self) -> "Trial":
@@ -78,6 +78,7 @@ class Trial:
         for process in reversed(self.started):
             process.kill()
             process.wait()
+        self.board.close()
 
     def start(self, *command: str, on_wire: bool = True) -> None:
         confined = ["setpriv", "--pdeathsig", "KILL", "unshare", "--net", "env"]
@@ -104,11 +105,34 @@ class Trial:
                 sys.exit(f"gave up on {self.started[-1].args!r}:\n{self.log()[-2000:]}")
             time.sleep(0.1)
 
-    def measure(self) -> Result:
-        (self.folder / "go").touch()
-        result = self.folder / "result"
-        self.wait(lambda: result.exists() and result.read_text().endswith("\n"))
-        rate, sent, *offered = map(int, result.read_text().split())
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Outside this the program is frozen, and leaves the machine to the others."""
+        for process in self.started:
+            process.send_signal(signal.SIGCONT)
+        yield
+        for process in self.started:
+            process.send_signal(signal.SIGSTOP)
+
+    def warm_up(self) -> None:
+        with self.running():
+            self.board.set_running(True)
+            time.sleep(WARM_UP)
+
+    def take_turn(self) -> None:
+        with self.running():
+            time.sleep(SETTLING)
+            before, start = self.board.sent(), time.monotonic()
+            time.sleep(TURN)
+            self.frames += self.board.sent() - before
+            self.seconds += time.monotonic() - start
+
+    def finish(self) -> Result:
+        with self.running():
+            self.board.set_running(False)
+            time.sleep(DRAINING)
+        self.wait(lambda: all(process.poll() is None for process in self.started))
+        rate, sent, offered = self.frames / self.seconds, self.board.sent(), self.board.offered()
         due = sum(frames - self.expiring(frames) for frames in offered) * self.scenario.copies
         checked, wrong = self.check_samples()
         return Result(rate / self.scenario.copies / 1e6, checked, wrong, 1 - sent / max(due, 1))
@@ -123,8 +147,7 @@ class Trial:
         """Compares every byte. An expired frame's key is not among the scenario's."""
         keys = set(self.scenario.keys)
         checked = wrong = 0
-        for port, length, kept in SAMPLE.iter_unpack((self.folder / "samples").read_bytes()):
-            frame = kept[:length]
+        for port, frame in self.board.samples():
             key = key_of(frame)
             due = self.scenario.leaves(key, port) if key in keys else b""
             checked += 1
