@@ -96,6 +96,14 @@ fn frames_of_the_full_mtu_pass_whole() {
 }
 
 #[test]
+fn an_oversized_frame_is_dropped_however_short_the_ip_packet_in_it() {
+    let mut router = Router::new(&(tail(100, "pipe") + &routes("east")));
+    let padded = [&v4(64)[..], &[0; 20_000]].concat();
+    router.assert_drops("west", &frame::ip(&padded), "oversized");
+    router.assert_drops("west", &mpls(&[(100, 64)], &padded), "oversized");
+}
+
+#[test]
 fn the_padding_of_a_short_ip_packet_is_not_carried_into_an_lsp() {
     let mut router = Router::new(&(head(100, "east", "pipe") + &routes("head-100")));
     let short = |ttl| frame::udp("198.51.100.7", "203.0.113.9", ttl, &[]);

@@ -14,7 +14,7 @@ use super::ways::Way;
 use crate::Priority;
 use crate::cpu::{prefetch, tuned};
 use crate::pipeline::ip::{Family, Header, decrement_ttl, is_routable};
-use crate::tables::{LspEnd, Route, Section};
+use crate::tables::{LspEnd, MAX_FRAME_LEN, Route, Section};
 
 /// The length of an address tells the loops apart.
 pub(super) const V4: usize = 4;
@@ -104,7 +104,7 @@ impl<'a> Express<'a> {
     ) -> Option<Done> {
         let (start, received) = (HEADER_LEN + popped * Lse::LEN, frame.bytes().len());
         let head: &[u8; MIN_FRAME_LEN] = frame.bytes().first_chunk()?;
-        if family == Family::V4 && head[start] != PLAIN_IPV4 {
+        if received > MAX_FRAME_LEN || (family == Family::V4 && head[start] != PLAIN_IPV4) {
             return None;
         }
         let header = Header::parse(&frame.bytes()[start..], Some(family), false).ok()?;
