@@ -7,7 +7,7 @@ use buffer::Buffer;
 use control::Job;
 use crossbeam_channel::{Receiver, Sender};
 use dpdk::{Mbuf, Poller, Pool};
-use forward::{DropReason, Epoch, PUNT_CAPACITY, PortId, PuntQueue, PuntReceiver};
+use forward::{DropReason, Epoch, PortId, PuntQueue, PuntReceiver};
 use node::{Outbound, SlowPath};
 
 use crate::clock::Clock;
@@ -77,7 +77,9 @@ impl SlowThread {
             busy = true;
         }
         let drained_at = self.clock.now();
-        busy |= self.take_punts(PuntQueue::Continuity, PUNT_CAPACITY);
+        for queue in [PuntQueue::Continuity, PuntQueue::RoutedBfd] {
+            busy |= self.take_punts(queue, queue.depth());
+        }
         if self.slow_path.next_deadline().is_some_and(|due| due <= drained_at) {
             self.slow_path.tick(drained_at);
         }

@@ -10,10 +10,11 @@ use wire::punt::Reason;
 
 use super::departure::{Departure, Edit};
 use super::labels::Walk;
-use super::{Arrival, Pass};
+use super::{Arrival, Origin, Pass};
+use crate::DropReason;
+use crate::punt::{Protocol, protocol_of};
 use crate::tables::Route;
 use crate::trace::Step;
-use crate::{DropReason, PuntQueue};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Family {
@@ -170,8 +171,8 @@ impl<'a, B: Buffer> Pass<'a, B> {
     /// IP in a frame to a group address is never forwarded (RFC 1812 section 5.3.4).
     #[cold]
     pub(super) fn receive_ip_multicast(&mut self, arrival: Arrival<'a>, frame: B) {
-        match PuntQueue::of_ip(&frame.bytes()[arrival.header_len.into()..]) {
-            Some(PuntQueue::Neighbour) => self.punt(arrival, Reason::Local, frame),
+        match protocol_of(&frame.bytes()[arrival.header_len.into()..]) {
+            Some(Protocol::NeighbourDiscovery) => self.punt(arrival, Reason::Local, frame),
             _ => self.drop(DropReason::IpMulticast, frame),
         }
     }
@@ -196,14 +197,24 @@ impl<'a, B: Buffer> Pass<'a, B> {
             Some((ttl, phb)) => (ttl, self.remark(header.dscp, phb)),
             None => (header.ttl, header.dscp),
         };
-        if ttl <= 1 {
+        let hops = u8::from(!self.is_own(&walk, &header));
+        if ttl <= hops {
             return self.punt(walk.arrival, Reason::IpExpired, frame);
         }
         let phb = walk.phb.unwrap_or_else(|| self.phb_of(dscp));
         let mut departure = Departure::new(Some(walk.arrival), start..start + header.length, phb);
-        departure.ip(header.family().ethertype(), ttl - 1);
-        departure.edit = Edit::Ip { family: header.family(), ttl: ttl - 1, dscp };
+        departure.ip(header.family().ethertype(), ttl - hops);
+        departure.edit = Edit::Ip { family: header.family(), ttl: ttl - hops, dscp };
         self.follow(&mut departure, route, header.destination, frame);
+    }
+
+    /// Our own packet, which has waited for its next hop, has made no hop yet.
+    #[inline(always)]
+    fn is_own(&self, walk: &Walk, header: &Header) -> bool {
+        let source = || self.tables.routes.get(self.epoch)?.lookup(header.source);
+        self.origin == Origin::Resumed
+            && walk.arrival.popped == 0
+            && matches!(source(), Some(Route::Local))
     }
 
     /// 127/8 is OAM for whoever finds it, with labels or, after PHP, without (RFC 8029 section 2.1).

@@ -2,7 +2,7 @@
 //!
 //! The general path is the definition. A frame goes through [`link`] and then [`labels`], [`ip`]
 //! or [`pseudowire`], which decide without writing to it. [`send`] then rewrites it once, and
-//! [`output`] queues, punts or drops it. So a punted frame is always as it arrived.
+//! [`output`] queues or drops it. So a frame for [`punt`] is always as it arrived.
 //!
 //! [`express`] comes first, and takes the common cases with far fewer instructions.
 
@@ -14,6 +14,7 @@ mod link;
 mod originate;
 mod output;
 mod pseudowire;
+mod punt;
 mod reserved;
 mod send;
 mod watch;
@@ -27,7 +28,7 @@ use self::express::Ways;
 pub use self::originate::Originator;
 use self::watch::Watch;
 use crate::egress::{Backlog, Stage};
-use crate::punt::{self, PuntSender};
+use crate::punt::{PuntSender, queues};
 use crate::tables::{Link, Settings, Slots};
 use crate::trace::Feed;
 use crate::{DropReason, Epoch, PortId, Priority, PuntReceiver, Tables};
@@ -113,7 +114,7 @@ impl<B: Buffer> Pipeline<B> {
     }
 
     fn for_lane(tables: Arc<Tables>, index: usize) -> (Self, PuntReceiver<B>) {
-        let (punts, receiver) = punt::queues();
+        let (punts, receiver) = queues(tables.ports.len());
         let lane = Lane {
             index,
             generation: 0,

@@ -1,17 +1,11 @@
-//! The three ends of a frame in a lane: a port, the slow path, or a counted drop.
-
-use std::net::IpAddr;
+//! How a frame leaves a lane: by a port, or as a counted drop.
 
 use buffer::{BURST, Buffer, Burst};
-use wire::punt::Reason;
-use wire::{EtherType, Lse};
 
-use super::link::field;
-use super::{Arrival, Io, Pass};
+use super::{Io, Pass};
 use crate::counters::Meter;
-use crate::tables::{Action, Entry, LinkId};
 use crate::trace::Step;
-use crate::{DropReason, PortId, Priority, Punt, PuntQueue};
+use crate::{DropReason, PortId, Priority};
 
 #[inline(always)]
 pub(super) fn length<B: Buffer>(frames: &[B]) -> usize {
@@ -40,7 +34,8 @@ impl<B: Buffer> Pass<'_, B> {
         self.discard(reason, frame);
     }
 
-    fn discard(&mut self, reason: DropReason, frame: B) {
+    #[inline(always)]
+    pub(super) fn discard(&mut self, reason: DropReason, frame: B) {
         self.tables.fates[self.lane.index].drops[reason as usize].add(1);
         if self.lane.dropped.is_full() {
             self.free_dropped();
@@ -77,62 +72,6 @@ impl<B: Buffer> Pass<'_, B> {
             fates.drops[DropReason::NoBuffer as usize].add(1);
         }
         copy
-    }
-
-    pub(super) fn is_labelled(&self, arrival: Arrival, frame: &B) -> bool {
-        field(frame.bytes(), usize::from(arrival.header_len) - 2)
-            .is_some_and(|ethertype| EtherType(ethertype).is_mpls())
-    }
-
-    #[inline(never)]
-    pub(super) fn punt(&mut self, arrival: Arrival, reason: Reason, frame: B) {
-        self.send_punt(arrival, reason, None, frame);
-    }
-
-    pub(super) fn punt_to_resolve(
-        &mut self,
-        arrival: Arrival,
-        next_hop: (LinkId, IpAddr),
-        frame: B,
-    ) {
-        self.send_punt(arrival, Reason::Unresolved, Some(next_hop), frame);
-    }
-
-    fn send_punt(
-        &mut self,
-        arrival: Arrival,
-        reason: Reason,
-        next_hop: Option<(LinkId, IpAddr)>,
-        frame: B,
-    ) {
-        let Arrival { link, header_len, popped } = arrival;
-        let packet = &frame.bytes()[header_len.into()..];
-        let mut queue = PuntQueue::of(reason, self.is_labelled(arrival, &frame), packet);
-        // Somebody else's BFD that expires here is no reason to endanger our own.
-        if (queue, reason) == (PuntQueue::Continuity, Reason::LabelExpired)
-            && !self.ends_here(packet, popped)
-        {
-            queue = PuntQueue::Exception;
-        }
-        let punt = Punt { link: link.id, at: self.now(), reason, header_len, popped, next_hop };
-        self.note(|| Step::Punted(reason));
-        match self.lane.punts.send(queue, punt, frame) {
-            Ok(()) => self.tables.fates[self.lane.index].punts[reason.index()].add(1),
-            Err((reason, frame)) => self.drop(reason, frame),
-        }
-    }
-
-    /// Whether the label beneath `popped` others ends a path here, in any label space.
-    fn ends_here(&self, packet: &[u8], popped: u8) -> bool {
-        let lse = packet.get(usize::from(popped) * Lse::LEN..).and_then(Lse::read);
-        let Some(Entry::Bound(binding)) =
-            lse.map(|lse| self.tables.lfib.get(self.epoch, self.slots, lse.label()))
-        else {
-            return false;
-        };
-        let scoped = binding.scoped.iter().flat_map(|scoped| scoped.values());
-        let mut actions = binding.platform.iter().chain(scoped.map(|(action, _)| action));
-        actions.any(|action| !matches!(action, Action::Switch(_)))
     }
 
     /// Sends all of `burst`, which is `bytes` long, without moving it if nothing waits before it.

@@ -12,6 +12,7 @@ mod ip;
 mod label_spaces;
 mod multipoint;
 mod pseudowires;
+mod punts;
 mod reload;
 mod reserved;
 mod router;

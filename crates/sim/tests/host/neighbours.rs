@@ -87,6 +87,18 @@ fn the_newest_four_packets_wait_for_an_arp_reply_and_leave_in_order() {
     assert_eq!(net["r"].drops(), [("neighbour_unresolved", 2)]);
 }
 
+#[test]
+fn our_own_packet_is_the_same_whether_or_not_it_waited_for_an_arp_reply() {
+    let mut net = router("");
+    let echo = icmp_packet(["198.51.100.9", "198.51.100.1"], 64, [8, 0], [0; 4], b"ping");
+    receive(&mut net, "lan", &echo);
+    assert_eq!(only(&mut net, "lan")[12..14], [8, 6]);
+    answer(&mut net, THEIRS, "198.51.100.9");
+    let waited = only(&mut net, "lan");
+    receive(&mut net, "lan", &echo);
+    assert_eq!(waited[14 + 8], only(&mut net, "lan")[14 + 8]);
+}
+
 /// RFC 4861 sections 7.2.2 and 7.2.5.
 #[test]
 fn an_ipv6_neighbour_is_solicited_in_its_group_and_changed_only_with_the_override_flag() {

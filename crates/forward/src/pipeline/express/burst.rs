@@ -1,8 +1,6 @@
 //! A burst from start to end: the express loops, then the general path for what they left.
 
 use buffer::{BURST, Buffer, Burst};
-use wire::ethernet::HEADER_LEN;
-use wire::punt::Reason;
 
 use super::batch::{Batch, EXPIRED, Exits, GENERAL, Places};
 use super::sort::Sorted;
@@ -10,8 +8,8 @@ use super::swap::Swapped;
 use super::{Express, ip};
 use crate::PortId;
 use crate::cpu::tuned;
+use crate::pipeline::Pass;
 use crate::pipeline::output::length;
-use crate::pipeline::{Arrival, Pass};
 
 impl Express<'_> {
     /// Finishes those of the frames at `places` that it can, and returns the length of them all.
@@ -105,10 +103,7 @@ impl<B: Buffer> Pass<'_, B> {
                     self.receive_frame(link.port, frame);
                 }
             }
-            EXPIRED => {
-                let arrival = Arrival { link, header_len: HEADER_LEN as u8, popped: 0 };
-                self.punt(arrival, Reason::LabelExpired, frame);
-            }
+            EXPIRED => self.punt_expired(link, frame),
             port => self.stage(port.into(), frame, exits.priorities[place % BURST]),
         }
     }
