@@ -5,7 +5,8 @@ use std::ops::Range;
 use config::{Assignment, Phb};
 use wire::{EtherType, Label, Lse, MacAddr, Tc};
 
-use super::{Arrival, ip};
+use super::Arrival;
+use super::ip_header::Family;
 
 /// The deepest nesting, with a router alert, a context label and one to spare for our own OAM.
 pub(super) const MAX_PUSHED: usize = config::MAX_NESTING + 3;
@@ -14,7 +15,7 @@ pub(super) const MAX_PUSHED: usize = config::MAX_NESTING + 3;
 #[derive(Clone, Copy)]
 pub(super) enum Edit {
     None,
-    Ip { family: ip::Family, ttl: u8, dscp: u8 },
+    Ip { family: Family, ttl: u8, dscp: u8 },
     ControlWord { sequence: u16 },
 }
 

@@ -6,7 +6,7 @@ use wire::ethernet::{HEADER_LEN, TAG_LEN};
 use wire::punt::Reason;
 use wire::{EtherType, MacAddr, VlanId};
 
-use super::ip::Family;
+use super::ip_header::Family;
 use super::labels::Walk;
 use super::{Arrival, Pass};
 use crate::tables::{Claim, Link, LinkId, MAX_FRAME_LEN};

@@ -9,6 +9,7 @@
 mod departure;
 mod express;
 mod ip;
+mod ip_header;
 mod labels;
 mod link;
 mod originate;

@@ -8,7 +8,7 @@ use wire::ethernet::HEADER_LEN;
 use wire::{EtherType, Lse, MacAddr, Tc};
 
 use super::departure::Departure;
-use super::ip::Header;
+use super::ip_header::Header;
 use super::{Arrival, Io, Origin, Pass, Pipeline};
 use crate::tables::{MAX_FRAME_LEN, Route};
 use crate::trace::{Point, Step};

@@ -4,7 +4,7 @@ use buffer::Buffer;
 use wire::punt::Reason;
 use wire::{Label, Lse};
 
-use super::ip::Family;
+use super::ip_header::Family;
 use super::labels::Walk;
 use super::{Origin, Pass};
 use crate::DropReason;

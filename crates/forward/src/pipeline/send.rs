@@ -10,7 +10,7 @@ use wire::{EtherType, Lse, MacAddr, Stack, Tc};
 
 use super::departure::{Departure, Edit, MAX_PUSHED};
 use super::link::tag_for;
-use super::{Origin, Pass, ip};
+use super::{Origin, Pass, ip_header};
 use crate::tables::{Head, Link, LinkId, LspEnd, Nhlfe, Section};
 use crate::trace::Step;
 use crate::{DropReason, Priority};
@@ -150,7 +150,7 @@ impl<'a, B: Buffer> Pass<'a, B> {
             }
             match departure.edit {
                 Edit::None => {}
-                Edit::Ip { family, ttl, dscp } => ip::rewrite(rest, family, ttl, dscp),
+                Edit::Ip { family, ttl, dscp } => ip_header::rewrite(rest, family, ttl, dscp),
                 Edit::ControlWord { sequence } => {
                     rest[..4].copy_from_slice(&u32::from(sequence).to_be_bytes())
                 }

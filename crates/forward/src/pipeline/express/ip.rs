@@ -13,7 +13,7 @@ use super::labels::top_two;
 use super::ways::Way;
 use crate::Priority;
 use crate::cpu::{prefetch, tuned};
-use crate::pipeline::ip::{Family, Header, decrement_ttl, is_routable};
+use crate::pipeline::ip_header::{Family, Header, decrement_ttl, is_routable};
 use crate::tables::{LspEnd, MAX_FRAME_LEN, Route, Section};
 
 /// The length of an address tells the loops apart.

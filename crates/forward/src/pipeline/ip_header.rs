@@ -1,0 +1,158 @@
+//! Checking and rewriting an IP header (RFC 1812 section 5.2.2, RFC 8200).
+
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+
+use wire::EtherType;
+
+use crate::DropReason;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Family {
+    V4,
+    V6,
+}
+
+impl Family {
+    #[inline(always)]
+    pub fn ethertype(self) -> EtherType {
+        if self == Self::V4 { EtherType::IPV4 } else { EtherType::IPV6 }
+    }
+}
+
+/// What forwarding needs of a valid IP header.
+pub(super) struct Header {
+    pub source: IpAddr,
+    pub destination: IpAddr,
+    /// Of the packet, which may be followed by the link's padding.
+    pub length: usize,
+    pub ttl: u8,
+    pub dscp: u8,
+}
+
+/// The one's complement sum of an IPv4 header.
+#[inline(always)]
+fn sum(header: &[u8]) -> u16 {
+    let words = |bytes: &[u8]| {
+        bytes.as_chunks().0.iter().map(|word| u64::from(u32::from_ne_bytes(*word))).sum::<u64>()
+    };
+    // The fixed part apart, so that its five additions need no loop.
+    let (fixed, options) = header.split_at(20);
+    let sum = words(fixed) + if options.is_empty() { 0 } else { words(options) };
+    let (sum, carry) = (sum as u32).overflowing_add((sum >> 32) as u32);
+    let sum = sum + u32::from(carry);
+    add(sum as u16, (sum >> 16) as u16)
+}
+
+/// One's complement addition.
+#[inline(always)]
+fn add(a: u16, b: u16) -> u16 {
+    let (sum, carry) = a.overflowing_add(b);
+    sum + u16::from(carry)
+}
+
+impl Header {
+    /// Beneath a label that names no `family`, the version field decides.
+    #[inline(always)]
+    pub fn parse(
+        packet: &[u8],
+        family: Option<Family>,
+        labelled: bool,
+    ) -> Result<Self, DropReason> {
+        let first = *packet.first().ok_or(DropReason::Truncated)?;
+        let header = match (first >> 4, family) {
+            (4, None | Some(Family::V4)) => {
+                let fixed: &[u8; 20] = packet.first_chunk().ok_or(DropReason::Truncated)?;
+                let header_len = usize::from(first & 0xf) * 4;
+                let length = usize::from(u16::from_be_bytes([fixed[2], fixed[3]]));
+                let whole = packet.get(..header_len).ok_or(DropReason::Truncated)?;
+                if header_len < fixed.len() || length < header_len || sum(whole) != 0xffff {
+                    return Err(DropReason::BadIpHeader);
+                }
+                let addresses = fixed.as_chunks::<4>().0;
+                let [source, destination] = [addresses[3], addresses[4]].map(Ipv4Addr::from);
+                Self {
+                    source: source.into(),
+                    destination: destination.into(),
+                    length,
+                    ttl: fixed[8],
+                    dscp: fixed[1] >> 2,
+                }
+            }
+            (6, None | Some(Family::V6)) => {
+                let fixed: &[u8; 40] = packet.first_chunk().ok_or(DropReason::Truncated)?;
+                let length = fixed.len() + usize::from(u16::from_be_bytes([fixed[4], fixed[5]]));
+                let addresses = fixed[8..].as_chunks::<16>().0;
+                let [source, destination] = [addresses[0], addresses[1]].map(Ipv6Addr::from);
+                let dscp = (first & 0xf) << 2 | fixed[1] >> 6;
+                Self {
+                    source: source.into(),
+                    destination: destination.into(),
+                    length,
+                    ttl: fixed[7],
+                    dscp,
+                }
+            }
+            _ if labelled => return Err(DropReason::UnknownPayload),
+            _ => return Err(DropReason::BadIpHeader),
+        };
+        if header.length > packet.len() { Err(DropReason::Truncated) } else { Ok(header) }
+    }
+
+    #[inline(always)]
+    pub fn family(&self) -> Family {
+        if self.destination.is_ipv4() { Family::V4 } else { Family::V6 }
+    }
+}
+
+/// Sets the TTL and the DSCP of a packet that [`Header::parse`] accepted. ECN stays.
+#[inline(always)]
+pub(super) fn rewrite(packet: &mut [u8], family: Family, ttl: u8, dscp: u8) {
+    let Some(header) = packet.first_chunk_mut::<12>() else { return };
+    if family == Family::V6 {
+        (header[0], header[1], header[7]) = (0x60 | dscp >> 2, dscp << 6 | header[1] & 0x3f, ttl);
+        return;
+    }
+    let tos = dscp << 2 | header[1] & 3;
+    // RFC 1624 equation 3, which gives what summing the header again would.
+    let (before, after) =
+        (u16::from_be_bytes([header[8], header[1]]), u16::from_be_bytes([ttl, tos]));
+    let sum = add(add(!u16::from_be_bytes([header[10], header[11]]), !before), after);
+    (header[1], header[8]) = (tos, ttl);
+    header[10..].copy_from_slice(&(!sum).to_be_bytes());
+}
+
+/// As [`rewrite`] with the TTL one less, which must not be 0, and the DSCP as it is.
+#[inline(always)]
+pub(super) fn decrement_ttl(packet: &mut [u8], family: Family) {
+    let Some(header) = packet.first_chunk_mut::<12>() else { return };
+    if family == Family::V6 {
+        header[7] -= 1;
+        return;
+    }
+    let sum = add(!u16::from_be_bytes([header[10], header[11]]), !0x0100);
+    header[8] -= 1;
+    header[10..].copy_from_slice(&(!sum).to_be_bytes());
+}
+
+/// By an IPv4 address's first byte, for one load is quicker than four comparisons.
+static ALWAYS_ROUTABLE: [bool; 256] = {
+    let (mut table, mut first) = ([false; 256], 1);
+    while first < 224 {
+        table[first] = first != 127 && first != 169;
+        first += 1;
+    }
+    table
+};
+
+/// Whether a router may forward from or to `address` (RFC 1812 section 5.3.7, RFC 3927 section 7,
+/// RFC 4291 section 2.5).
+#[inline(always)]
+pub(super) fn is_routable(address: IpAddr) -> bool {
+    match address {
+        IpAddr::V4(address) => {
+            let [first, second, ..] = address.octets();
+            ALWAYS_ROUTABLE[usize::from(first)] || (first == 169 && second != 254)
+        }
+        IpAddr::V6(address) => !matches!(address.segments()[0], 0 | 0xfe80..=0xfebf | 0xff00..),
+    }
+}
