@@ -10,7 +10,7 @@ use crate::Context;
 
 #[derive(Debug)]
 pub struct Fallback {
-    /// All are sent at once, and the first reply decides.
+    /// All are sent at once, along with the request that drew silence.
     pub plans: Vec<Plan>,
     /// Whether another way back exists as far as this node can tell. If none does, a second
     /// silence proves nothing.

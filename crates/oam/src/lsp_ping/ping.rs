@@ -22,6 +22,8 @@ use crate::{Context, Discard, ExchangeId, Timers};
 
 const MAX_IN_FLIGHT: usize = 1024;
 pub const MAX_LEAVES: usize = 1024;
+/// Marks the sequence number of a request that asks for another return path than the operator's.
+const BY_OTHER_PATH: u32 = 1 << 31;
 const MIN_INTERVAL: Duration = Duration::from_millis(1);
 
 #[derive(Debug)]
@@ -49,6 +51,8 @@ struct Probe {
     path: config::Name,
     is_fallback: bool,
     responders: HashSet<Option<IpAddr>>,
+    /// Replies by other paths, which count only if the first path stays silent again.
+    held: Vec<Answer>,
     failed: bool,
 }
 
@@ -72,13 +76,14 @@ impl Pinging {
         }
         report(cx, id, plan.started(path));
         let sweep = options.sizes.map_or(1, Sizes::count);
+        let total = if options.count == 0 { u32::MAX } else { options.count.saturating_mul(sweep) };
         Ok(Self {
             id,
             fallback: options.fallback.then(|| Fallback::new(cx, path, &plan, &options.probing)),
             plan,
             is_multipoint: path.is_multipoint() && options.probing.responder.is_none(),
             last_sequence: 0,
-            total: if options.count == 0 { u32::MAX } else { options.count.saturating_mul(sweep) },
+            total: total.min(BY_OTHER_PATH - 1),
             next_send: Some(cx.now),
             in_flight: HashMap::new(),
             timeouts: Timers::default(),
@@ -113,8 +118,15 @@ impl Pinging {
         };
         let (size, obstacle) = self.plan.send(cx, path, self.request(sequence));
         if obstacle.is_none() && self.plan.expects_replies() {
-            let (sent, path, responders) = (cx.now, path.name().clone(), HashSet::new());
-            let probe = Probe { sent, size, path, is_fallback: false, responders, failed: false };
+            let probe = Probe {
+                sent: cx.now,
+                size,
+                path: path.name().clone(),
+                is_fallback: false,
+                responders: HashSet::new(),
+                held: Vec::new(),
+                failed: false,
+            };
             self.await_reply(cx, sequence, probe);
             self.next_send.take_if(|_| interval.is_zero());
         } else {
@@ -136,18 +148,19 @@ impl Pinging {
     }
 
     fn time_out(&mut self, cx: &mut Context, sequence: u32) {
-        let Some(probe) = self.in_flight.remove(&sequence) else { return };
+        let Some(mut probe) = self.in_flight.remove(&sequence) else { return };
+        for answer in std::mem::take(&mut probe.held) {
+            if probe.count(&answer) {
+                self.note(&answer);
+                self.tell(cx, sequence, probe.size, Outcome::Answered(Box::new(answer)));
+            }
+        }
         if !probe.responders.is_empty() {
             return self.settle(cx, !probe.failed);
         }
         match (&self.fallback, target(cx, &probe.path)) {
             (Some(fallback), Ok(path)) if !probe.is_fallback => {
-                for plan in &fallback.plans {
-                    // An unpadded reply, so that the other path's MTU plays no part.
-                    let mut request = self.request(sequence);
-                    request.padding = request.padding.map(|(size, _)| (size, false));
-                    plan.send(cx, path, request);
-                }
+                self.retry(cx, fallback, path, sequence);
                 let probe = Probe { sent: cx.now, is_fallback: true, ..probe };
                 return self.await_reply(cx, sequence, probe);
             }
@@ -159,6 +172,19 @@ impl Pinging {
         self.settle(cx, false);
     }
 
+    /// The first request is repeated before and after the others: loss on the way out that takes
+    /// it and spares them looks just like a dead return path.
+    fn retry(&self, cx: &mut Context, fallback: &Fallback, path: Path, sequence: u32) {
+        self.plan.send(cx, path, self.request(sequence));
+        for plan in &fallback.plans {
+            let request = self.request(sequence);
+            // An unpadded reply, so that the other path's MTU plays no part.
+            let padding = request.padding.map(|(size, _)| (size, false));
+            plan.send(cx, path, Request { sequence: sequence | BY_OTHER_PATH, padding, ..request });
+        }
+        self.plan.send(cx, path, self.request(sequence));
+    }
+
     fn settle(&mut self, cx: &Context, success: bool) {
         self.tally.sent += 1;
         self.tally.succeeded += u32::from(success);
@@ -167,8 +193,8 @@ impl Pinging {
         }
     }
 
-    /// A reply that needed the fallback condemns the first path, unless it came on that after all.
-    fn after_fallback(&self, cx: &Context, tested: Path, answer: Answer) -> Answer {
+    /// A reply by another path speaks against the first, unless it came on that after all.
+    fn by_other_path(&self, cx: &Context, tested: Path, answer: Answer) -> Answer {
         let came_on =
             answer.came_on.as_ref().and_then(|name| Path::named(cx.config, cx.health, name));
         let works = self.plan.return_paths.iter().any(|path| path.is_taken(tested, came_on));
@@ -177,7 +203,7 @@ impl Pinging {
             true => Reverse::Untested,
             false => Reverse::Silent,
         };
-        Answer { reverse, is_fallback: true, ..answer }
+        Answer { reverse, ..answer }
     }
 
     fn note(&mut self, answer: &Answer) {
@@ -205,18 +231,21 @@ impl Pinging {
 
 impl Exchange for Pinging {
     fn receive(&mut self, cx: &mut Context, received: &Received) -> Result<(), Discard> {
-        let sequence = received.header.sequence;
-        let probe = self.in_flight.get(&sequence).ok_or(UNEXPECTED_REPLY)?;
+        let sequence = received.header.sequence & !BY_OTHER_PATH;
+        let is_other = sequence != received.header.sequence;
+        let probe = self.in_flight.get(&sequence).filter(|probe| probe.is_fallback || !is_other);
+        let probe = probe.ok_or(UNEXPECTED_REPLY)?;
         let tested = target(cx, &probe.path).or(Err(UNEXPECTED_REPLY))?;
         let mut answer = judge(cx, received, &self.plan, tested, probe.sent)?;
-        if probe.is_fallback {
-            answer = self.after_fallback(cx, tested, answer);
+        answer.is_fallback = probe.is_fallback;
+        if is_other {
+            answer = self.by_other_path(cx, tested, answer);
         }
         let probe = self.in_flight.get_mut(&sequence).ok_or(UNEXPECTED_REPLY)?;
-        if probe.responders.len() >= MAX_LEAVES || !probe.responders.insert(answer.responder) {
-            return Err(UNEXPECTED_REPLY);
+        if answer.reverse == Reverse::Silent {
+            return probe.hold(answer, if self.is_multipoint { MAX_LEAVES } else { 1 });
         }
-        probe.failed |= !answer.is_success();
+        probe.count(&answer).then_some(()).ok_or(UNEXPECTED_REPLY)?;
         let size = probe.size;
         self.note(&answer);
         if !self.is_multipoint {
@@ -251,6 +280,24 @@ impl Exchange for Pinging {
             && tally.succeeded == tally.sent
             && tally.leaves.values().all(|&replies| replies == tally.sent);
         (Report::PingEnded(Box::new(tally)), success)
+    }
+}
+
+impl Probe {
+    /// Counts a responder's first answer, and says whether this was it.
+    fn count(&mut self, answer: &Answer) -> bool {
+        let is_new = self.responders.len() < MAX_LEAVES && self.responders.insert(answer.responder);
+        self.failed |= is_new && !answer.is_success();
+        is_new
+    }
+
+    fn hold(&mut self, answer: Answer, responders: usize) -> Result<(), Discard> {
+        let is_repeat = self.held.iter().any(|held| held.responder == answer.responder);
+        if is_repeat || self.held.len() >= responders {
+            return Err(UNEXPECTED_REPLY);
+        }
+        self.held.push(answer);
+        Ok(())
     }
 }
 

@@ -339,8 +339,6 @@ fn a_draft_request_has_mode_5_and_after_silence_excludes_the_path_that_failed() 
     net.faults_from("c:west").loss = 1.0;
     run(&mut net, Ping { count: 1, fallback: true, ..with(back_by(&["reverse"])) });
     let asked: Vec<_> = requests(&mut net).iter().map(|echo| (echo.mode(), echo.tlv(20))).collect();
-    assert_eq!(
-        asked,
-        [(5, Some(hex("0011 0000"))), (2, None), (5, Some(hex("0012 0000 0011 0000")))]
-    );
+    let (first, any) = ((5, Some(hex("0011 0000"))), (5, Some(hex("0012 0000 0011 0000"))));
+    assert_eq!(asked, [first.clone(), first.clone(), (2, None), any, first]);
 }
