@@ -1,6 +1,6 @@
 //! Asking again by other return paths, to tell a dead forward path from a dead return path.
 
-use config::{Config, Lsp};
+use config::Lsp;
 use wire::echo::Dialect;
 
 use super::path::{Path, has_ip};
@@ -53,15 +53,22 @@ impl Fallback {
         ];
         Self {
             plans: plans.into_iter().flatten().collect(),
-            is_conclusive: has_reverse
+            is_conclusive: has_reverse && !rides_on_asked(cx, path, path, first)
                 || !asked(ReturnPath::Ip) && has_ip(cx.config)
-                || has_other_lsp_back(cx.config, path, first),
+                || has_other_lsp_back(cx, path, first),
         }
     }
 }
 
-/// Whether an LSP that was not asked for comes here from the far end of `tested`.
-fn has_other_lsp_back(config: &Config, tested: Path, first: &Plan) -> bool {
+/// Whether `path`, or a server of it, is a return path that has drawn silence already.
+fn rides_on_asked(cx: &Context, path: Path, tested: Path, first: &Plan) -> bool {
+    let is_asked = |layer| first.return_paths.iter().any(|way| way.is_taken(tested, Some(layer)));
+    path.layers(cx.config, cx.health).any(is_asked)
+}
+
+/// Whether an LSP comes here from the far end of `tested` that need not have failed with it.
+fn has_other_lsp_back(cx: &Context, tested: Path, first: &Plan) -> bool {
+    let config = cx.config;
     let far_addresses = match tested {
         Path::Lsp(lsp) => lsp.far_addresses.clone(),
         Path::Pseudowire(pseudowire) => {
@@ -74,7 +81,8 @@ fn has_other_lsp_back(config: &Config, tested: Path, first: &Plan) -> bool {
     let siblings = tunnels.flat_map(|tunnel| tunnel.lsps.iter().take(64));
     let mut lsps = outward.chain(siblings.filter_map(|name| config.lsps.get(name)));
     lsps.any(|lsp: &Lsp| {
-        let is_asked = |path: &ReturnPath| path.is_taken(tested, Some(Path::Lsp(lsp)));
-        lsp.incoming.is_some() && !first.return_paths.iter().any(is_asked)
+        lsp.incoming.is_some()
+            && !tested.shares_fate(Path::Lsp(lsp), config, cx.health)
+            && !rides_on_asked(cx, Path::Lsp(lsp), tested, first)
     })
 }

@@ -65,6 +65,18 @@ impl<'a> Path<'a> {
         self.incoming().is_some_and(is_popped_upstream)
     }
 
+    /// Itself, then the server LSPs that carry it now.
+    pub fn layers(self, config: &'a Config, health: &'a Health) -> impl Iterator<Item = Self> {
+        let servers = self.outs().first().map(|out| health.servers(config, &out.via));
+        std::iter::once(self).chain(servers.into_iter().flatten().map(Self::Lsp))
+    }
+
+    /// Whether one carries the other, or one server LSP carries both.
+    pub fn shares_fate(self, other: Self, config: &'a Config, health: &'a Health) -> bool {
+        let lowest = |path: Self| path.layers(config, health).last().map(Self::name);
+        lowest(self) == lowest(other)
+    }
+
     /// The FEC of its outgoing direction.
     pub fn fec(self) -> &'a Fec {
         self.outs().first().map_or(&Fec::HIDDEN, fec_of)

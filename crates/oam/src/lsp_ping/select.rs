@@ -152,14 +152,14 @@ impl<'a> Selector<'a> {
             PathChoice::AnyExcept(names) => {
                 let allowed = |lane: &Lane| !names.iter().any(|name| self.is_named(*lane, name));
                 let by_ip = || self.ip(usable).filter(|&way| self.lane_of(way).iter().all(allowed));
-                first(&mut self.lanes().filter(allowed)).or_else(by_ip)
+                let lanes = self.reverse.into_iter().chain(self.other_lanes());
+                first(&mut lanes.filter(allowed)).or_else(by_ip)
             }
             // The reverse comes last, for flag B exists to ask for that.
             PathChoice::Alternative => {
                 let default = self.ip(|_, _| true).and_then(|way| self.lane_of(way));
-                let others = self.lanes().filter(|&lane| !self.is_reverse(lane));
                 let is_default = |lane: &Lane| default.is_some_and(|default| default.is(*lane));
-                first(&mut others.chain(self.reverse).filter(|lane| !is_default(lane)))
+                first(&mut self.other_lanes().chain(self.reverse).filter(|lane| !is_default(lane)))
             }
             PathChoice::Malformed | PathChoice::NotUnderstood => None,
         }
@@ -178,6 +178,17 @@ impl<'a> Selector<'a> {
     fn lanes(&self) -> impl Iterator<Item = Lane<'a>> {
         let names = self.requester.into_iter().flat_map(|address| self.config.lsps_to(address));
         self.reverse.into_iter().chain(self.that_end_at_requester(names))
+    }
+
+    /// Those but the reverse. The ones that would fail along with it come last.
+    fn other_lanes(&self) -> impl Iterator<Item = Lane<'a>> {
+        let reverse = self.reverse.and_then(|lane| lane.path);
+        let shares_fate = move |lane: &Lane<'a>| {
+            let both = reverse.zip(lane.path);
+            both.is_some_and(|(reverse, path)| reverse.shares_fate(path, self.config, self.health))
+        };
+        let others = || self.lanes().filter(|&lane| !self.is_reverse(lane));
+        others().filter(move |lane| !shares_fate(lane)).chain(others().filter(shares_fate))
     }
 
     fn named(&self, name: &PathName) -> impl Iterator<Item = Lane<'a>> {

@@ -43,3 +43,44 @@ fn steady_loss_on_the_way_out_is_seldom_blamed_on_the_way_back() {
     let blamed = answers.iter().filter(|answer| answer.reverse_fault.is_some()).count();
     assert!(retried > 25 && blamed < 5, "{blamed} of {retried}");
 }
+
+/// A pseudowire and an LSP over `tunnel`, beside a second LSP that shares their fate.
+fn clients(at_a: bool) -> String {
+    let (own, far) = if at_a { (1, 4) } else { (4, 1) };
+    let lsp = |name, base| {
+        format!(
+            "[[lsp]]\nname = \"{name}\"\npeer = \"192.0.2.{far}\"\n\
+             out = {{ via = \"tunnel\", label = {} }}\nin = {{ label = {} }}\n",
+            base + far,
+            base + own
+        )
+    };
+    let identified = format!("ac_id = 1\npeer = {{ node_id = \"192.0.2.{far}\", ac_id = 1 }}");
+    pseudowire(at_a, &identified) + &lsp("nested", 700) + &lsp("beside", 710)
+}
+
+#[test]
+fn a_paths_own_server_and_what_rides_on_that_are_no_other_way_back() {
+    let (a, d) = (clients(true), clients(false));
+    let mut net = line(Line { more: [&a, "", "", &d], ..Line::default() });
+    net.faults_from("c:west").loss = 1.0;
+    for name in ["pw", "nested", "lsp"] {
+        assert_eq!(verdicts(&run(&mut net, with_fallback(name))), (Unknown, Unknown), "{name}");
+    }
+}
+
+#[test]
+fn another_way_back_avoids_the_servers_of_the_reverse_direction() {
+    for dialect in ["rfc7110", "draft-02"] {
+        let setting = format!("[lsp_ping]\nreply_path = \"{dialect}\"\n");
+        let a = clients(true) + PROTECTED[0] + &setting;
+        let d = clients(false) + PROTECTED[3] + &setting;
+        let mut net = line(Line { more: [&a, "", "", &d], ..Line::default() });
+        net.faults_from("c:west").loss = 1.0;
+        for name in ["pw", "nested", "lsp"] {
+            let outcome = run(&mut net, with_fallback(name));
+            assert_eq!(verdicts(&outcome), (Good, Broken), "{dialect} {name}");
+            assert_eq!(answers(&outcome)[0].via.as_deref(), Some("protect"));
+        }
+    }
+}
