@@ -164,13 +164,11 @@ impl Reply<'_, '_> {
         if !lane.is_pseudowire {
             return on_lsp;
         }
-        // Without an ACH, only expiry or the alert keeps VCCV from the customer. With one, a
-        // trace's reply has to cross the switching PEs.
+        // An ACH marks the reply wherever it ends. Without one, only the alert or expiry at the
+        // requester keeps VCCV from the customer (RFC 6073 section 9.5.3).
         let alert = received.packet.punted.reason == Reason::RouterAlert;
-        let mirrors_expiry =
-            received.has_expired() && self.request.mappings.is_empty() && !self.tests_return_path();
-        let expires = if ach { mirrors_expiry } else { !alert };
-        Framing { alert, ttl: if expires { 1 } else { 255 }, gal: received.has_gal(), ..on_lsp }
+        let ttl = if ach || alert { 255 } else { lane.distance.unwrap_or(1) };
+        Framing { alert, ttl, gal: received.has_gal(), ..on_lsp }
     }
 
     fn wants_alert(&self) -> bool {

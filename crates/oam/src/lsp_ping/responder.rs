@@ -12,6 +12,7 @@ use wire::echo::{
 use wire::fec::same_node;
 use wire::{Fec, Time, ip};
 
+use super::path::Path;
 use super::received::{Received, Stop};
 use super::reply::Reply;
 use super::select::{Lane, Selector, Way, modes};
@@ -69,11 +70,9 @@ impl Responder {
             matches!(stop, Stop::Egress).then(|| received.end(config, &tlvs.fecs)).flatten();
         let reverse = match stop {
             Stop::Switched(_, transit) | Stop::Bud(_, transit) => {
-                let numbered = numbering.way_back(config, &transit.incoming.key).map(|way| way.out);
-                let out = numbered.or_else(|| configured_way_back(config, transit));
-                out.map(|out| Lane { out, path: None, is_pseudowire: transit.segment.is_some() })
+                reverse_in_transit(config, numbering, transit)
             }
-            _ => tested.and_then(Lane::of),
+            _ => tested.and_then(|path| reverse_at_egress(numbering, path)),
         };
         let selector = Selector {
             config,
@@ -195,6 +194,23 @@ fn implied_choice(faults: &Faults) -> PathChoice {
         Some(_) => PathChoice::Malformed,
         None => PathChoice::OneOf(vec![PathName::Reverse]),
     }
+}
+
+fn reverse_at_egress<'a>(numbering: &Numbering, tested: Path<'a>) -> Option<Lane<'a>> {
+    let lane = Lane::of(tested)?;
+    let mips = lane.is_pseudowire.then(|| numbering.status(tested.name())?.mips).flatten();
+    Some(Lane { distance: mips.map(|mips| mips.saturating_add(1)), ..lane })
+}
+
+fn reverse_in_transit<'a>(
+    config: &'a Config,
+    numbering: &Numbering,
+    transit: &Transit,
+) -> Option<Lane<'a>> {
+    let numbered = numbering.way_back(config, &transit.incoming.key);
+    let (out, distance) = numbered.map(|way| (way.out, way.ttl)).unzip();
+    let out = out.or_else(|| configured_way_back(config, transit))?;
+    Some(Lane { out, path: None, is_pseudowire: transit.segment.is_some(), distance })
 }
 
 /// The other direction of a co-routed path, where both were given their FECs.

@@ -20,13 +20,16 @@ pub struct Lane<'a> {
     /// `None` at a transit node.
     pub path: Option<Path<'a>>,
     pub is_pseudowire: bool,
+    /// The hops to a pseudowire's other end, if numbering has counted them.
+    pub distance: Option<u8>,
 }
 
 impl<'a> Lane<'a> {
     /// A multipoint LSP is none: it also ends at others than the requester.
     pub fn of(path: Path<'a>) -> Option<Self> {
         let out = path.outs().first().filter(|_| !path.is_multipoint())?;
-        Some(Self { out, path: Some(path), is_pseudowire: path.control_word().is_some() })
+        let is_pseudowire = path.control_word().is_some();
+        Some(Self { out, path: Some(path), is_pseudowire, distance: None })
     }
 
     fn is(self, other: Self) -> bool {

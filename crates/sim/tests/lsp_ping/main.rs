@@ -16,4 +16,5 @@ mod reply_modes;
 mod reply_path;
 mod responder;
 mod return_codes;
+mod segments;
 mod trace;

@@ -1,0 +1,53 @@
+//! The PW label's TTL in requests and replies (RFC 6073 sections 9.5.3 and 9.6.2).
+
+use std::time::Duration;
+
+use api::ping::Ping;
+use sim::Network;
+
+use crate::bytes::*;
+use crate::networks::*;
+
+/// A pseudowire from `a` to `d`, switched at `b` and `c`, and numbered.
+fn three_segments(control_word: bool) -> Network {
+    let numbered = Line { numbered: true, ..Line::default() };
+    let mut nodes = [0, 1, 2, 3].map(|index| numbered.toml(index));
+    let keys = format!("control_word = {control_word}");
+    let segment =
+        |incoming, via, out| swap(incoming, via, out) + &format!("pseudowire = {{ {keys} }}\n");
+    nodes[0] += &(pseudowire(true, &keys).replace("\"tunnel\"", "\"east\"") + "numbering = true");
+    nodes[1] += &(segment(500, "east", 510) + &segment(511, "west", 501));
+    nodes[2] += &(segment(510, "east", 500) + &segment(501, "west", 511));
+    nodes[3] += &pseudowire(false, &keys).replace("\"tunnel\"", "\"west\"");
+    joined(nodes)
+}
+
+#[test]
+fn a_reply_with_an_ach_crosses_the_switching_pes_wherever_its_request_expired() {
+    for control_word in [true, false] {
+        let mut net = three_segments(control_word);
+        for (ttl, host, code) in [(1, 2, 8), (2, 3, 8), (3, 4, 3)] {
+            let outcome = run(&mut net, Ping { count: 1, ttl: Some(ttl), ..ping("pw") });
+            let seen: Vec<_> =
+                answers(&outcome).iter().map(|it| (it.from, it.return_code)).collect();
+            assert_eq!(seen, [(Some([192, 0, 2, host].into()), code)], "TTL {ttl}");
+        }
+    }
+}
+
+#[test]
+fn a_reply_without_an_ach_expires_exactly_at_the_requester() {
+    let mut net = three_segments(false);
+    for (ttl, code) in [(1, 8), (2, 8), (3, 3)] {
+        net.take_sent("b:west");
+        let mut request = labelled(&[(500, ttl)], 0, 4, &tlv(1, "0010 0004 00000000"));
+        request[..6].copy_from_slice(&net.mac("b:west").0);
+        net.inject("b:west", &request);
+        net.run_for(Duration::from_millis(2));
+        let sent = net.take_sent("b:west").into_iter();
+        let replies = sent.filter_map(|sent| Echo::read("west", sent.frame));
+        let seen: Vec<_> = replies.map(|reply| (reply.code().0, reply.labels)).collect();
+        assert_eq!(seen, [(code, vec![(501, 1)])], "TTL {ttl}");
+    }
+    assert_eq!(net.take_sent("a:customer"), []);
+}
