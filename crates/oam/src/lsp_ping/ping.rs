@@ -71,6 +71,12 @@ impl Pinging {
         if options.ttl == Some(0) {
             return invalid("the TTL must be at least 1");
         }
+        // RFC 6073 section 9.5.3.
+        if options.ttl > Some(1) && plan.relies_on_expiry() {
+            return invalid(
+                "without a control word, a TTL above 1 could reach the customer: use the GAL",
+            );
+        }
         if options.fallback && !plan.expects_replies() {
             return invalid("a fallback needs a reply");
         }

@@ -116,6 +116,11 @@ impl Plan {
         self.mode != ReplyMode::NONE
     }
 
+    /// Whether nothing but the PW label's TTL tells its requests from the customer's frames.
+    pub fn relies_on_expiry(&self) -> bool {
+        self.framing.ttl == 1 && !self.framing.ach
+    }
+
     pub fn has_ip(&self) -> bool {
         self.encapsulation != Encapsulation::Gach
     }

@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use api::ping::Ping;
+use api::RefusalKind;
+use api::ping::{Ping, Probing, Vccv};
 use sim::Network;
 
 use crate::bytes::*;
@@ -50,4 +51,18 @@ fn a_reply_without_an_ach_expires_exactly_at_the_requester() {
         assert_eq!(seen, [(code, vec![(501, 1)])], "TTL {ttl}");
     }
     assert_eq!(net.take_sent("a:customer"), []);
+}
+
+#[test]
+fn a_ttl_that_could_carry_an_unmarked_request_to_the_customer_is_refused() {
+    for (control_word, ttl, is_safe) in [(false, 1, true), (false, 2, false), (true, 2, true)] {
+        let keys = format!("control_word = {control_word}");
+        let (a, d) = (pseudowire(true, &keys), pseudowire(false, &keys));
+        let mut net = line(Line { more: [&a, "", "", &d], ..Line::default() });
+        let probing = Probing { vccv: Some(Vccv::Ttl), ..Probing::default() };
+        let outcome = run(&mut net, Ping { ttl: Some(ttl), probing, ..ping("pw") });
+        assert_eq!(net.take_sent("d:customer"), []);
+        let expected = if is_safe { Ok(true) } else { Err(RefusalKind::Invalid) };
+        assert_eq!(outcome.result.map_err(|refusal| refusal.kind), expected);
+    }
 }
