@@ -238,7 +238,9 @@ fn changed(fecs: &[Fec], changes: &[FecChange]) -> Option<Vec<Fec>> {
     let mut stack = fecs.get(pops..)?.to_vec();
     for change in &changes[pops..] {
         let FecChange::Push { fec, .. } = change else { return None };
-        stack.insert(0, fec.clone());
+        // Beneath another FEC, a Nil FEC must match a reserved label (RFC 8029 section 4.4.1).
+        let hides = stack.iter().any(Fec::is_nil);
+        stack.insert(0, if hides { Fec::HIDDEN } else { fec.clone() });
     }
     (1..=Stack::MAX_DEPTH).contains(&stack.len()).then_some(stack)
 }

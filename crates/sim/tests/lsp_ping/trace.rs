@@ -183,3 +183,20 @@ fn every_leaf_of_a_tree_answers_a_ping_unless_one_is_named() {
 fn each_node_of_a_tree_answers_a_trace_once() {
     assert_eq!(hops(&mut tree(), trace("tree")), passed("2:3[810] 4:3 3:3"));
 }
+
+/// RFC 8029 section 4.4.1: beneath another FEC, the Nil FEC stands only for a reserved label.
+#[test]
+fn a_path_without_a_fec_is_traced_over_a_uniform_server_that_has_one() {
+    let end = |out, incoming, fec_in, fec_out| {
+        format!(
+            "[[lsp]]\nname = \"bare\"\nmodel = \"uniform\"\nout = {{ via = \"lsp\", label = {out} }}\nin = {{ label = {incoming} }}\n\
+             [[lsp]]\nname = \"inner\"\nout = {{ via = \"bare\", label = 800, fec = {{ ldp = \"192.0.2.{fec_out}/32\" }} }}\n\
+             in = {{ label = 800, fec = {{ ldp = \"192.0.2.{fec_in}/32\" }} }}\n"
+        )
+    };
+    let (a, d) = (end(700, 701, 1, 4), end(701, 700, 4, 1));
+    let lsp = ["model = \"uniform\""; 2];
+    let mut net = line(Line { routed: true, lsp, more: [&a, "", "", &d], ..Line::default() });
+    assert_eq!(hops(&mut net, trace("bare")), passed("2:6[102, 700] 3:6[103, 700] 4:3"));
+    assert_eq!(hops(&mut net, trace("inner")), passed("2:6[102, 700, 800] 3:6[103, 700, 800] 4:3"));
+}
