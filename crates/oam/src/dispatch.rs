@@ -136,7 +136,7 @@ fn associated_channel(
         // LSP Ping walks the whole stack itself (RFC 8029 section 4.4).
         Channel::ON_DEMAND_CV => protocols.lsp_ping.receive(
             cx,
-            &protocols.numbering,
+            (&protocols.numbering, &protocols.host),
             packet,
             Some(channel),
             None,
@@ -182,7 +182,7 @@ fn local(
         // A reply comes from the well-known port (RFC 8029 section 4.5).
         Some(((ip::LSP_PING_PORT, _) | (_, ip::LSP_PING_PORT), udp)) => protocols.lsp_ping.receive(
             cx,
-            &protocols.numbering,
+            (&protocols.numbering, &protocols.host),
             packet,
             channel,
             Some(&udp),

@@ -55,6 +55,11 @@ impl Host {
         self.resolver.table.iter()
     }
 
+    /// Whether ARP or neighbour discovery for `address` is answered on `interface`.
+    pub(crate) fn answers_for(&self, config: &Config, interface: &Name, address: IpAddr) -> bool {
+        self.resolver.macs.link(config, interface).is_some_and(|link| link.owns(address))
+    }
+
     pub(crate) fn receive_arp(&mut self, cx: &mut Context, packet: &Packet) -> Result<(), Discard> {
         self.resolver.receive_arp(cx, packet)
     }

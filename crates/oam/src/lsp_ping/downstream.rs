@@ -71,21 +71,24 @@ pub fn agrees(
     switched: Option<(&Transit, usize)>,
 ) -> bool {
     mapping.downstream.is_all_routers()
-        || interface_agrees(cx, received.packet.interface, mapping.downstream, switched.unzip().0)
+        || interface_agrees(cx, received, mapping.downstream, switched.unzip().0)
             && labels_agree(received, mapping, switched.unzip().1.unwrap_or(0))
 }
 
 fn interface_agrees(
     cx: &Context,
-    arrival: &Interface,
+    received: &Received,
     downstream: Downstream,
     transit: Option<&Transit>,
 ) -> bool {
-    let is_ours = |address| cx.config.is_own_address(address);
+    let arrival = received.packet.interface;
+    // The hop before knows us by whichever address it resolved.
+    let is_on_link = |address| received.host.answers_for(cx.config, &arrival.name, address);
+    let is_ours = |address| cx.config.is_own_address(address) || is_on_link(address);
     match downstream {
         _ if downstream.is_unknown_neighbour() => true,
         Downstream::Ip(InterfaceAddress::Numbered { node, interface }) => {
-            is_ours(node) && arrival.addresses.iter().any(|own| own.addr() == interface)
+            is_ours(node) && is_on_link(interface)
         }
         // The index is the upstream node's own, and means nothing here.
         Downstream::Ip(InterfaceAddress::Unnumbered { node, .. }) => is_ours(node),

@@ -37,6 +37,7 @@ pub use self::report::*;
 use self::responder::Responder;
 use crate::discard::discards;
 use crate::engine::Protocol;
+use crate::host::Host;
 use crate::numbering::Numbering;
 use crate::{Context, Discard, ExchangeId, Packet, Signal};
 
@@ -76,14 +77,14 @@ impl LspPing {
     pub(crate) fn receive(
         &mut self,
         cx: &mut Context,
-        numbering: &Numbering,
+        (numbering, host): (&Numbering, &Host),
         packet: &Packet,
         channel: Option<Channel>,
         udp: Option<&Datagram>,
         message: &[u8],
     ) -> Result<(), Discard> {
         let (header, body) = Header::parse(message).or(Err(UNREADABLE))?;
-        let received = Received { packet, channel, udp, header, body };
+        let received = Received { packet, host, channel, udp, header, body };
         match header.message_type {
             MessageType::REQUEST => self.responder.receive(cx, numbering, &received),
             MessageType::REPLY if Bootstrap::is_addressed(&received) => {

@@ -7,10 +7,13 @@ use wire::punt::Reason;
 use wire::{Channel, Fec, Label};
 
 use super::path::Path;
+use crate::host::Host;
 use crate::{Hop, Packet};
 
 pub struct Received<'a> {
     pub packet: &'a Packet<'a>,
+    /// Knows which addresses the link of arrival answers for.
+    pub host: &'a Host,
     pub channel: Option<Channel>,
     pub udp: Option<&'a Datagram<'a>>,
     pub header: Header,

@@ -329,3 +329,23 @@ fn a_bud_is_an_egress_with_mappings_unless_it_is_addressed_as_the_egress() {
     // The old mapping is ignored on a tree, however wrong.
     assert_eq!(ask(&tlv(2, &format!("05dc {HERE} 00000000 003e7101"))), ((3, 1), 0));
 }
+
+/// The hop before names this node by its `next_hop`, which is any address that it could resolve.
+#[test]
+fn a_mapping_may_name_any_address_that_the_link_answers_for() {
+    let mut d = Responder::new("");
+    // RFC 4291 appendix A.
+    let link_local = |end| {
+        let [a, b, c, x, y, z] = d.0.mac(end).0;
+        format!("fe80 0000 0000 0000 {:02x}{b:02x} {c:02x}ff fe{x:02x} {y:02x}{z:02x}", a ^ 2)
+    };
+    for (kind, address, expected) in [
+        (1, "c0000204".into(), 8),
+        (3, "20010db8 00000000 00000000 00000004".into(), 8),
+        (3, link_local("d:in"), 8),
+        (3, link_local("d:west"), 5),
+    ] {
+        let asked = mapping(&format!("{kind:02x} 00 {address} {address}"), &[300]);
+        assert_eq!(code(&mut d, &[(300, 1)], &ldp(30), &asked), (expected, 1), "{address}");
+    }
+}
