@@ -64,7 +64,7 @@ impl Reply<'_, '_> {
             (PathChoice::Malformed, _) => PathCode::MALFORMED,
             (PathChoice::NotUnderstood, _) => PathCode::NOT_UNDERSTOOD,
             _ if self.selection.found => PathCode::AS_SPECIFIED,
-            (_, Way::Ip(_)) => PathCode::SENT_BY_IP,
+            (_, Way::Ip(Via::Interface(_))) => PathCode::SENT_BY_IP,
             _ => PathCode::SENT_ON_OTHER_LSP,
         };
         ReplyPath::reply(code, self.return_fec(asked))
@@ -95,7 +95,7 @@ impl Reply<'_, '_> {
 
     /// The FEC of the LSP that the reply takes, in the form that it was asked for by.
     fn return_fec(&self, asked: &ReplyPath) -> Option<Fec> {
-        let Way::Lane(Lane { out, .. }) = self.selection.way else { return None };
+        let out = self.selector.lane_of(self.selection.way)?.out;
         let names = match &asked.choice {
             PathChoice::OneOf(names) => names.as_slice(),
             _ => &[],

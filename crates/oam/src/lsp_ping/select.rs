@@ -141,7 +141,7 @@ impl<'a> Selector<'a> {
         match &asked.choice {
             // No sub-TLVs is how RFC 7110 writes plain IP (section 5.3).
             PathChoice::OneOf(names) if names.is_empty() => {
-                self.ip(usable).filter(|_| asked.dialect == Dialect::Rfc7110)
+                self.pure_ip(usable).filter(|_| asked.dialect == Dialect::Rfc7110)
             }
             PathChoice::OneOf(names) => {
                 names.iter().take(MAX_CANDIDATES).find_map(|name| first(&mut self.named(name)))
@@ -150,7 +150,7 @@ impl<'a> Selector<'a> {
             PathChoice::AnyExcept(names)
                 if names.is_empty() && asked.dialect == Dialect::Draft02 =>
             {
-                self.ip(usable).filter(|way| matches!(way, Way::Ip(Via::Interface(_))))
+                self.pure_ip(usable)
             }
             PathChoice::AnyExcept(names) => {
                 let allowed = |lane: &Lane| !names.iter().any(|name| self.is_named(*lane, name));
@@ -160,7 +160,7 @@ impl<'a> Selector<'a> {
             }
             // The reverse comes last, for flag B exists to ask for that.
             PathChoice::Alternative => {
-                let default = self.ip(|_, _| true).and_then(|way| self.lane_of(way));
+                let default = self.default_way().and_then(|way| self.lane_of(way));
                 let is_default = |lane: &Lane| default.is_some_and(|default| default.is(*lane));
                 first(&mut self.other_lanes().chain(self.reverse).filter(|lane| !is_default(lane)))
             }
@@ -171,6 +171,16 @@ impl<'a> Selector<'a> {
     fn ip(&self, usable: Usable<'a>) -> Option<Way<'a>> {
         let route = self.config.route_to(self.requester.filter(|_| self.has_udp)?)?;
         Some(Way::Ip(route)).filter(|&way| usable(self, way))
+    }
+
+    /// By a route that leads into no LSP.
+    fn pure_ip(&self, usable: Usable<'a>) -> Option<Way<'a>> {
+        self.ip(usable).filter(|way| matches!(way, Way::Ip(Via::Interface(_))))
+    }
+
+    /// The way of a mode 2 reply (RFC 7110 section 4.2).
+    fn default_way(&self) -> Option<Way<'a>> {
+        Some(self.otherwise(ReplyMode::UDP, None)?.way)
     }
 
     fn any(&self, usable: Usable<'a>) -> Option<Way<'a>> {

@@ -339,3 +339,37 @@ fn the_first_mode_of_a_valid_order_that_is_available_overrides_the_header() {
         assert_eq!(ask(100, invalid, ""), (2, None), "{invalid}");
     }
 }
+
+#[test]
+fn the_reply_path_code_of_a_request_is_ignored() {
+    let mut d = Responder::new("");
+    for code in 0..6 {
+        let reply = ask(&mut d, &tlv(21, &format!("{code:04x} 0001 {}", ldp(1))));
+        assert_eq!(reply.way(), ("west", Some(200)), "code {code}");
+    }
+}
+
+#[test]
+fn a_route_that_leads_into_an_lsp_is_not_pure_ip() {
+    let mut d = Responder::new("[[route]]\nprefix = \"192.0.2.1/32\"\nvia = \"one-way-out\"");
+    for asked in [standard(0, &ldp(77)), standard(0, "")] {
+        let reply = ask(&mut d, &asked);
+        assert_eq!(reply.way(), ("south", Some(220)));
+        assert_eq!(reply.tlv(21), Some(hex(&format!("0004 0000 {}", ldp(1)))));
+    }
+}
+
+/// The default path is the one that mode 2 takes (RFC 7110 section 4.2).
+#[test]
+fn without_a_route_flag_a_still_avoids_the_path_of_mode_2() {
+    let mut d = Responder::without_routes("");
+    let one_way = |mode, more: &str| labelled(&[(120, 255)], 1, mode, &(tlv(1, &ldp(4)) + more));
+    assert_eq!(d.ask(&one_way(2, "")).way(), ("west", Some(200)));
+    assert_eq!(d.ask(&one_way(5, &standard(2, ""))).way(), ("north", Some(210)));
+
+    d.0.set_link("d:north", false);
+    d.0.set_link("d:south", false);
+    let reply = ask(&mut d, &standard(2, ""));
+    assert_eq!(reply.way(), ("west", Some(200)));
+    assert_eq!(reply.tlv(21), Some(hex(&format!("0004 0000 {BACKWARD}"))));
+}

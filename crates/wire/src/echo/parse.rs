@@ -2,8 +2,8 @@
 
 use super::mapping::parse_entries;
 use super::{
-    Arrival, Dialect, Header, InterfaceAddress, Mapping, MappingFormat, Pad, RawTlv, ReplyMode,
-    ReplyPath, Responder, Tlvs, tlv,
+    Arrival, Dialect, Header, InterfaceAddress, Mapping, MappingFormat, MessageType, Pad, RawTlv,
+    ReplyMode, ReplyPath, Responder, Tlvs, tlv,
 };
 use crate::fec::{AddressFamily, read_node};
 use crate::{Fec, Malformed, Reader, Stack, Tc};
@@ -34,12 +34,13 @@ impl Tlvs {
         let dialect =
             if header.mode == ReplyMode::SPECIFIED_PATH { dialect } else { Dialect::Rfc7110 };
         let (mut tlvs, mut faults) = (Self::default(), Faults::default());
+        let in_reply = header.message_type == MessageType::REPLY;
         for found in tlv::split(bytes) {
             let Ok((kind, value)) = found else {
                 faults.malformed = found.err();
                 break;
             };
-            match tlvs.read(kind, value, dialect) {
+            match tlvs.read(kind, value, dialect, in_reply) {
                 Ok(()) => {}
                 Err(Unreadable::Malformed(why)) => faults.malformed = Some(why),
                 Err(Unreadable::NotUnderstood) => {
@@ -50,15 +51,23 @@ impl Tlvs {
         (tlvs, faults)
     }
 
-    fn read(&mut self, kind: u16, value: &[u8], dialect: Dialect) -> Result<(), Unreadable> {
+    fn read(
+        &mut self,
+        kind: u16,
+        value: &[u8],
+        dialect: Dialect,
+        in_reply: bool,
+    ) -> Result<(), Unreadable> {
         let word = || tlv::read_all(value, Reader::u32);
         match kind {
             tlv::TARGET_FEC_STACK => read_fec_stack(&mut self.fecs, value)?,
             tlv::REVERSE_FEC_STACK => read_fec_stack(&mut self.reverse_fecs, value)?,
             tlv::DRAFT_REPLY_PATH if dialect != Dialect::Rfc7110 && !is_mapping(value) => {
-                self.reply_paths.push(ReplyPath::parse(dialect, value));
+                self.reply_paths.push(ReplyPath::parse(dialect, value, in_reply));
             }
-            tlv::REPLY_PATH => self.reply_paths.push(ReplyPath::parse(Dialect::Rfc7110, value)),
+            tlv::REPLY_PATH => {
+                self.reply_paths.push(ReplyPath::parse(Dialect::Rfc7110, value, in_reply))
+            }
             tlv::DETAILED_MAPPING => {
                 self.mappings.push(Mapping::parse(MappingFormat::Detailed, value)?);
             }

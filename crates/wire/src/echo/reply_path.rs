@@ -98,10 +98,10 @@ impl ReplyPath {
     }
 
     /// A fault inside this TLV has an answer of its own, so it becomes the choice.
-    pub(super) fn parse(dialect: Dialect, value: &[u8]) -> Self {
+    pub(super) fn parse(dialect: Dialect, value: &[u8], in_reply: bool) -> Self {
         let mut path = Self::request(dialect, PathChoice::Malformed);
         let choice = match dialect {
-            Dialect::Rfc7110 => path.parse_standard(value),
+            Dialect::Rfc7110 => path.parse_standard(value, in_reply),
             Dialect::Draft02 | Dialect::Draft00 => {
                 path.raw = Some(RawTlv { kind: tlv::DRAFT_REPLY_PATH, value: value.to_vec() });
                 parse_sub_tlvs(dialect, value)
@@ -114,12 +114,14 @@ impl ReplyPath {
         path
     }
 
-    fn parse_standard(&mut self, value: &[u8]) -> Result<PathChoice, Unreadable> {
+    fn parse_standard(&mut self, value: &[u8], in_reply: bool) -> Result<PathChoice, Unreadable> {
         let mut reader = Reader::new(value);
         self.code = PathCode(reader.u16()?);
         let flags = reader.u16()? & (FLAG_ALTERNATIVE | FLAG_BIDIRECTIONAL);
         // In a reply the sub-TLVs say what was used, even where the flags were copied back.
-        match if self.code == PathCode::AS_SPECIFIED && !reader.is_empty() { 0 } else { flags } {
+        // A request's code is ignored (RFC 7110 section 4.2).
+        let names_path = in_reply && self.code == PathCode::AS_SPECIFIED && !reader.is_empty();
+        match if names_path { 0 } else { flags } {
             0 => parse_sub_tlvs(Dialect::Rfc7110, reader.rest()),
             FLAG_BIDIRECTIONAL => Ok(PathChoice::OneOf(vec![PathName::Reverse])),
             FLAG_ALTERNATIVE => Ok(PathChoice::Alternative),
