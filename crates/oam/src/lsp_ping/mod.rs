@@ -20,6 +20,7 @@ mod reply;
 mod report;
 mod responder;
 mod select;
+mod spelling;
 mod trace;
 mod validate;
 

@@ -87,16 +87,6 @@ pub fn fec_of(out: &Outgoing) -> &Fec {
     out.fecs.first().unwrap_or(&Fec::HIDDEN)
 }
 
-/// What `fec` is bound to here. A binding of the deprecated FEC 128 has no sender.
-pub fn binding_of<'a>(config: &'a Config, fec: &Fec) -> Option<Owner<'a>> {
-    config.bound_to(fec).or_else(|| match *fec {
-        Fec::Pw128 { sender: Some(_), remote, pw_id, pw_type } => {
-            config.bound_to(&Fec::Pw128 { sender: None, remote, pw_id, pw_type })
-        }
-        _ => None,
-    })
-}
-
 pub fn is_popped_upstream(incoming: &Incoming) -> bool {
     incoming.key.label == Label::IMPLICIT_NULL
 }

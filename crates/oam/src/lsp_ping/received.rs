@@ -7,6 +7,7 @@ use wire::punt::Reason;
 use wire::{Channel, Fec, Label};
 
 use super::path::Path;
+use super::spelling::binding_of;
 use crate::host::Host;
 use crate::{Hop, Packet};
 
@@ -82,8 +83,8 @@ impl<'a> Received<'a> {
         let innermost = self.hops().rfind(|hop| !hop.lse.label().is_reserved());
         let labelled = innermost.and_then(|hop| Path::of(hop.owner?));
         let bound = labelled.and_then(Path::incoming).map_or(&[][..], |incoming| &incoming.fecs);
-        let popped = fecs.last().filter(|fec| !bound.contains(fec));
-        let popped = popped.and_then(|fec| Path::of(config.bound_to(fec)?));
+        let popped = fecs.last().filter(|fec| !bound.iter().any(|own| own.matches(fec)));
+        let popped = popped.and_then(|fec| Path::of(binding_of(config, fec)?));
         popped.filter(|path| path.arrives_unlabelled()).or(labelled)
     }
 }

@@ -13,6 +13,7 @@ use super::framing::{Framing, ip_channel, own_address};
 use super::path::fec_of;
 use super::received::Received;
 use super::select::{Lane, Selection, Selector, Way};
+use super::spelling::is_in;
 use super::validate::Verdict;
 use crate::{Context, Transmit};
 
@@ -103,7 +104,7 @@ impl Reply<'_, '_> {
         let named = out.fecs.iter().find(|own| {
             names.iter().any(|name| match name {
                 PathName::Lsp(fec) => own.matches(fec),
-                PathName::Tunnel(tunnel, _) => own.tunnel() == Some(*tunnel),
+                PathName::Tunnel(tunnel, _) => is_in(own, tunnel),
                 PathName::Reverse => false,
             })
         });

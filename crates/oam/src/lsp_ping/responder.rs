@@ -16,6 +16,7 @@ use super::path::Path;
 use super::received::{Received, Stop};
 use super::reply::Reply;
 use super::select::{Lane, Selector, Way, modes};
+use super::spelling::binding_of;
 use super::validate::{Verdict, validate};
 use super::{
     FOR_OTHERS, JITTER_FULL, NO_WAY_BACK, RATE_LIMITED, SOURCE_REFUSED, TIMERS_PER_TICK,
@@ -215,7 +216,7 @@ fn reverse_in_transit<'a>(
 
 /// The other direction of a co-routed path, where both were given their FECs.
 fn configured_way_back<'a>(config: &'a Config, transit: &Transit) -> Option<&'a Outgoing> {
-    transit.incoming.fecs.iter().find_map(|fec| match config.bound_to(&fec.reversed()?)? {
+    transit.incoming.fecs.iter().find_map(|fec| match binding_of(config, &fec.reversed()?)? {
         Owner::Transit(back) if back.outs.len() == 1 => back.outs.first(),
         _ => None,
     })

@@ -8,6 +8,7 @@ use wire::fec::{TunnelLsp, same_node};
 use wire::id::GlobalNodeId;
 
 use super::path::Path;
+use super::spelling::{is_in, lsps_of, lsps_sending};
 use crate::health::{Fault, Health};
 
 /// How many LSPs are tried for one request, so that its cost does not grow with their number.
@@ -207,8 +208,8 @@ impl<'a> Selector<'a> {
     fn named(&self, name: &PathName) -> impl Iterator<Item = Lane<'a>> {
         let names = match name {
             PathName::Reverse => &[],
-            PathName::Lsp(fec) => self.config.lsps_sending(fec),
-            PathName::Tunnel(tunnel, _) => self.config.lsps_of(tunnel),
+            PathName::Lsp(fec) => lsps_sending(self.config, fec),
+            PathName::Tunnel(tunnel, _) => lsps_of(self.config, tunnel),
         };
         let lanes = self.reverse.into_iter().chain(self.that_end_at_requester(names.iter()));
         lanes.filter(move |&lane| self.is_named(lane, name))
@@ -238,7 +239,7 @@ impl<'a> Selector<'a> {
             PathName::Reverse => self.is_reverse(lane),
             PathName::Lsp(fec) => lane.out.fecs.iter().any(|own| own.matches(fec)),
             PathName::Tunnel(tunnel, which) => {
-                lane.out.fecs.iter().any(|own| own.tunnel() == Some(*tunnel))
+                lane.out.fecs.iter().any(|own| is_in(own, tunnel))
                     && matches!(lane.path, Some(Path::Lsp(lsp)) if plays(lsp, *which))
             }
         }

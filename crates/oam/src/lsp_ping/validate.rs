@@ -7,8 +7,9 @@ use wire::echo::{
 use wire::{Fec, Label};
 
 use super::downstream::{agrees, mapping_for};
-use super::path::{binding_of, fec_of, is_popped_upstream, link};
+use super::path::{fec_of, is_popped_upstream, link};
 use super::received::{Received, Stop};
+use super::spelling::binding_of;
 use crate::{Context, Hop};
 
 #[derive(Default)]

@@ -9,6 +9,7 @@ mod bytes;
 mod capture;
 mod fallback;
 mod field_cases;
+mod global_ids;
 mod guards;
 mod networks;
 mod ping;
