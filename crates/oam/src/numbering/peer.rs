@@ -1,20 +1,23 @@
 //! The peer MEP's part: have every MIP confirm, then reply (sections 5.1 and 5.3).
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::time::Duration;
 
-use wire::Lse;
 use wire::numbering::{Diagnosis, Kind, Message, Request};
+use wire::{Lse, Time};
 
 use super::mep::{Meps, Task};
 use super::path::Path;
 use super::section::{self, Section};
-use super::{Failure, NOT_CO_ROUTED, UNEXPECTED, send};
+use super::{CONFLICT, Failure, NOT_CO_ROUTED, UNEXPECTED, send};
 use crate::{Context, Discard};
 
 /// Each wait is twice the last: 3.1 s in all, so that the source is still there to be told.
 const FIRST_WAIT: Duration = Duration::from_millis(100);
 const ATTEMPTS: u32 = 5;
+/// When a source's retry can follow its request. Sooner, the two may be copies of one.
+const RETRY: Range<Duration> = Duration::from_millis(100)..Duration::from_secs(10);
 
 /// The confirmations that one request calls for.
 #[derive(Debug)]
@@ -24,12 +27,14 @@ pub(super) struct Round {
     /// By backward number.
     unconfirmed: BTreeSet<u8>,
     attempts: u32,
+    /// When its request came, while it waits for a second one before it starts.
+    doubted: Option<Time>,
 }
 
 impl Round {
     fn new(request: &Request) -> Self {
         let (recorded, unconfirmed) = (request.recorded().collect(), (1..request.hops()).collect());
-        Self { recorded, unconfirmed, attempts: 0 }
+        Self { recorded, unconfirmed, attempts: 0, doubted: None }
     }
 
     fn mips(&self) -> u8 {
@@ -60,12 +65,26 @@ impl Meps {
             return Err(NOT_CO_ROUTED);
         }
         let mep = self.mep(path);
-        if round.unconfirmed.is_empty() {
-            self.reply(cx, path, &round, None);
-        } else if mep.round.as_ref().is_none_or(|open| open.recorded != round.recorded) {
-            // A repeated request leaves the round as it is, with the confirmations it has.
-            mep.round = Some(round);
-            self.timers.set(Task::Peer(path.name.clone()), cx.now);
+        let open = mep.round.as_ref().filter(|open| open.recorded == round.recorded);
+        // A repeated request leaves the round as it is, with the confirmations it has.
+        if open.is_some_and(|open| open.doubted.is_none()) {
+            return Ok(());
+        }
+        // The MIPs that a request leaves out are not asked, so nobody would contradict a forgery.
+        if mep.status.mips.is_some_and(|known| round.mips() < known) {
+            let first = open.and_then(|open| open.doubted);
+            let since = first.filter(|&since| cx.now - since < RETRY.end).unwrap_or(cx.now);
+            if cx.now - since < RETRY.start {
+                mep.round = Some(Round { doubted: Some(since), ..round });
+                self.timers.cancel(&Task::Peer(path.name.clone()));
+                return Err(CONFLICT);
+            }
+        }
+        let has_mips = round.mips() > 0;
+        mep.round = Some(round);
+        match has_mips {
+            true => self.timers.set(Task::Peer(path.name.clone()), cx.now),
+            false => self.close(cx, path, None),
         }
         Ok(())
     }
@@ -97,6 +116,7 @@ impl Meps {
         confirmation: &Message,
     ) -> Result<(), Discard> {
         let round = self.paths.get_mut(path.name).and_then(|mep| mep.round.as_mut());
+        let round = round.filter(|round| round.doubted.is_none());
         let (round, mip) = (round.ok_or(UNEXPECTED)?, confirmation.ttl);
         if !round.unconfirmed.contains(&mip) || round.sent_by(mip).label() != confirmation.label {
             return Err(UNEXPECTED);

@@ -112,3 +112,29 @@ fn after_any_storm_of_messages_each_mip_has_one_entry_which_numbering_puts_right
         assert!(probe(&mut net, "a", every_hop()).1 && probe(&mut net, "z", every_hop()).1);
     }
 }
+
+/// With no MIP nobody has to confirm, and the nearest MIP confirms what it knows already.
+#[test]
+fn one_forged_request_does_not_lower_the_peers_count() {
+    for claimed in [0, 1] {
+        let (mut net, _) = numbered(2);
+        for _ in 0..2 {
+            net.inject_burst("z:west", &[request(102, claimed), request(102, claimed)]);
+            net.run_for(20 * SECOND);
+            assert_eq!(mips(&net, "z"), Some(2), "{claimed} claimed");
+        }
+        assert_eq!(number(&mut net, "a"), Ok(2));
+    }
+}
+
+#[test]
+fn a_count_falls_when_the_source_repeats_its_request() {
+    for claimed in [0, 1] {
+        let (mut net, _) = numbered(2);
+        for expected in [2, claimed as u8] {
+            net.inject("z:west", &request(102, claimed));
+            net.run_for(SECOND / 4);
+            assert_eq!(mips(&net, "z"), Some(expected));
+        }
+    }
+}
