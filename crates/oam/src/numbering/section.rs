@@ -3,25 +3,34 @@
 use config::{Assignment, Config, Name, Outgoing, Via};
 use wire::{Label, Lse};
 
+use crate::health::Health;
 use crate::{Context, Packet};
 
 /// The way to one neighbour, the same for sending and receiving. A tunnel's LSPs are one section.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Section(Name);
 
+/// The section of `via` while every tunnel is on its working LSP.
 pub(super) fn of(config: &Config, via: &Via) -> Section {
+    resolve(config, &Health::default(), via)
+}
+
+/// The section of `via` now. With PHP, it changes when a tunnel switches.
+pub(super) fn in_use(cx: &Context, via: &Via) -> Section {
+    resolve(cx.config, cx.health, via)
+}
+
+fn resolve(config: &Config, health: &Health, via: &Via) -> Section {
     let lsp = match via {
         Via::Interface(_) => None,
         Via::Lsp(name) => config.lsps.get(name),
-        Via::Tunnel(name) => {
-            config.tunnels.get(name).and_then(|tunnel| config.lsps.get(tunnel.working.as_ref()?))
-        }
+        Via::Tunnel(name) => health.active_lsp(config, name).and_then(|lsp| config.lsps.get(lsp)),
     };
     let Some(lsp) = lsp else { return Section(via.name().clone()) };
     match (&lsp.incoming, &lsp.outs[..]) {
         // After PHP, what arrives shows only the section beneath.
         (Some(incoming), [out]) if incoming.key.label == Label::IMPLICIT_NULL => {
-            of(config, &out.via)
+            resolve(config, health, &out.via)
         }
         _ => Section(lsp.tunnel.as_ref().unwrap_or(&lsp.name).clone()),
     }

@@ -2,7 +2,8 @@
 
 use api::Request;
 use api::numbering::{Item, Number};
-use sim::frame;
+use api::protection::{Action, Protection};
+use sim::{Network, frame};
 
 use crate::line::*;
 
@@ -167,4 +168,50 @@ fn two_neighbours_that_assigned_the_same_label_are_told_apart_by_their_sections(
     let expected = ["100 #1 west 500, 501 #1 east 101", "200 #1 west 600, 601 #1 north 101"];
     assert_eq!(ttl_lfib(&net, "m1"), expected);
     assert_eq!(net["m1"].drops(), []);
+}
+
+/// One end of tunnel `t`, whose labels are popped. It works over `via`, and protects over `north`.
+fn popped_tunnel(via: &str) -> String {
+    let label = if via == "east" { 20 } else { 30 };
+    let member = |role, number, via| {
+        lsp(role, via, label, 3).replace("label = 3 ", "label = \"pop\" ")
+            + &format!("tunnel = \"t\"\nlsp_num = {number}\nrole = \"{role}\"\n")
+    };
+    let tunnel = r#"
+        [[tunnel]]
+        name = "t"
+        tunnel_num = 1
+        peer = { node_id = "192.0.2.9", tunnel_num = 1 }
+        "#;
+    member("working", 1, via) + &member("protect", 2, "north") + tunnel
+}
+
+/// The node in the middle of either LSP.
+fn popper(name: &str) -> String {
+    let pops = transit(20, "east", 3) + &transit(30, "west", 3);
+    node(name, &pops.replace("label = 3 ", "label = \"pop\" "))
+}
+
+fn add_protection(net: &mut Network, far_end: &str) {
+    net.add(&popper("q"));
+    net.link("a:north", "q:west");
+    net.link("q:east", &format!("{far_end}:north"));
+}
+
+fn force_switch(net: &mut Network, nodes: [&str; 2]) {
+    for node in nodes {
+        let force = Request::Protection(Protection { name: "t".into(), action: Action::Force });
+        assert!(net.request::<serde_json::Value>(node, &force).succeeded());
+    }
+}
+
+#[test]
+fn between_meps_a_tunnel_with_php_is_the_section_beneath_its_active_lsp() {
+    let a = node("a", &(popped_tunnel("east") + &lsp("path", "t", 100, 500)));
+    let z = node("z", &(popped_tunnel("west") + &lsp("path", "t", 500, 100)));
+    let (mut net, _) = chain(1, &[a, popper("p"), z]);
+    add_protection(&mut net, "z");
+    assert_eq!(number(&mut net, "a"), Ok(0));
+    force_switch(&mut net, ["a", "z"]);
+    assert_eq!([number(&mut net, "a"), number(&mut net, "z")], [Ok(0), Ok(0)]);
 }
