@@ -56,7 +56,7 @@ impl Reply<'_, '_> {
             None => {}
         }
         let header = received.header.reply(self.selection.mode, status, received.packet.punted.at);
-        self.send(&tlvs.emit(&header))
+        self.send(tlvs.emit(&header))
     }
 
     /// RFC 7110 sections 5.2 and 5.3.
@@ -123,10 +123,11 @@ impl Reply<'_, '_> {
             })
     }
 
-    fn send(&self, message: &[u8]) -> Transmit {
-        let in_ip =
-            self.received.udp.map(|udp| (ip_channel(udp.source.ip()), self.in_ip(udp, message)));
-        let (channel, payload) = in_ip.unwrap_or_else(|| (Channel::ON_DEMAND_CV, message.to_vec()));
+    fn send(&self, message: Vec<u8>) -> Transmit {
+        let (channel, payload) = match self.received.udp {
+            Some(udp) => (ip_channel(udp.source.ip()), self.in_ip(udp, &message)),
+            None => (Channel::ON_DEMAND_CV, message),
+        };
         let alerted =
             self.wants_alert().then(|| self.selector.lane_of(self.selection.way)).flatten();
         match (self.selection.way, alerted) {

@@ -85,9 +85,11 @@ impl Responder {
             on_section: received.has_gal() && received.labels().len() == 0,
             ignores_bfd: tlvs.bfd_discriminator.is_some(),
         };
-        let implied = ReplyPath::request(Dialect::Rfc7110, implied_choice(&faults));
+        let implied = (tlvs.reply_paths.is_empty() && modes.contains(&ReplyMode::SPECIFIED_PATH))
+            .then(|| ReplyPath::request(Dialect::Rfc7110, implied_choice(&faults)));
         let silent = modes == [ReplyMode::NONE];
-        let selection = (!silent).then(|| selector.select(modes, &tlvs, &implied)).flatten();
+        let selection =
+            (!silent).then(|| selector.select(modes, &tlvs, implied.as_ref())).flatten();
         let return_path = match selection.as_ref().map(|selection| selection.way) {
             Some(Way::Lane(lane)) => lane.path,
             _ => None,

@@ -80,12 +80,12 @@ impl<'a> Selector<'a> {
         &self,
         modes: &[ReplyMode],
         tlvs: &'a Tlvs,
-        implied: &'a ReplyPath,
+        implied: Option<&'a ReplyPath>,
     ) -> Option<Selection<'a>> {
         let wishes = || {
             let mut paths = tlvs.reply_paths.iter();
             modes.iter().map(move |&mode| match mode {
-                ReplyMode::SPECIFIED_PATH => (mode, paths.next().or(Some(implied))),
+                ReplyMode::SPECIFIED_PATH => (mode, paths.next().or(implied)),
                 _ => (mode, tlvs.reply_paths.first()),
             })
         };
@@ -221,10 +221,10 @@ impl<'a> Selector<'a> {
         names: impl Iterator<Item = &'a Name>,
     ) -> impl Iterator<Item = Lane<'a>> {
         let ends_there = |lsp: &&Lsp| {
-            let tunnel = lsp.tunnel.as_ref().and_then(|name| self.config.tunnels.get(name));
-            let ids = tunnel.map(|tunnel| tunnel.id.destination.node).zip(self.requester_id);
+            let tunnel = || self.config.tunnels.get(lsp.tunnel.as_ref()?);
+            let is_far_end = |id| tunnel().is_none_or(|it| same_node(it.id.destination.node, id));
             self.requester.is_some_and(|address| lsp.far_addresses.contains(&address))
-                && ids.is_none_or(|(far_end, requester)| same_node(far_end, requester))
+                && self.requester_id.is_none_or(is_far_end)
         };
         let lsps = names.take(MAX_CANDIDATES).filter_map(|name| self.config.lsps.get(name));
         lsps.filter(ends_there).filter_map(|lsp| Lane::of(Path::Lsp(lsp)))
