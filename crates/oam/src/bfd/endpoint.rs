@@ -161,12 +161,28 @@ impl Endpoint {
 
     /// Tells the peer that the session ends, and withdraws all that it said of the path.
     pub(super) fn disable(&mut self, cx: &mut Context) {
+        self.withdraw(cx);
+        self.transmit(cx);
+    }
+
+    /// The last thing that a session does.
+    pub(super) fn close(&mut self, cx: &mut Context) {
+        // AdminDown says that the path has not failed (RFC 5882 section 3.2). By another way back
+        // it would reach the ingress of a path that is gone, or that has been given up on.
+        let may_excuse = Path::named(cx.config, &self.path).is_some()
+            && (self.is_configured || self.session.state() == State::Up);
+        self.withdraw(cx);
+        if may_excuse {
+            self.transmit(cx);
+        }
+    }
+
+    fn withdraw(&mut self, cx: &mut Context) {
         if self.session.state() != State::AdminDown {
             self.session.disable();
             self.clear_misconnectivity(cx);
             self.ends_at = Some(cx.now + FAREWELL);
             self.conclude(cx);
-            self.transmit(cx);
         }
     }
 

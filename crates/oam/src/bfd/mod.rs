@@ -85,7 +85,7 @@ impl Bfd {
 
     fn remove(&mut self, cx: &mut Context, id: u32) {
         let Some(mut endpoint) = self.endpoints.remove(&id) else { return };
-        endpoint.disable(cx);
+        endpoint.close(cx);
         self.timers.cancel(&id);
         self.watch.forget(id);
         let index = if endpoint.is_configured { &mut self.configured } else { &mut self.accepted };

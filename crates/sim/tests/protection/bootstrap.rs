@@ -189,3 +189,23 @@ fn udp_on_a_pseudowire_also_comes_up_without_lsp_ping() {
         assert_eq!((a.state, a.downs, a.remote_discriminator), (State::Up, 0, z.discriminator));
     }
 }
+
+/// AdminDown would say that the path has not failed (RFC 5882 section 3.2).
+#[test]
+fn an_egress_that_gives_up_its_session_leaves_the_ingress_in_signal_fail() {
+    let own_timers = end("z", "").replace("name = \"from\"", "name = \"from\"\nbfd = true");
+    let other_lsp = end("z", "").replace("name = \"from\"", "name = \"other\"");
+    for (loss, egress) in [(1.0, end("z", "")), (1.0, own_timers), (0.0, other_lsp)] {
+        let (mut net, _) = bootstrapped("ip");
+        net.faults_from("a:core").loss = loss;
+        net.run_for(ms(1000));
+        net.faults_from("a:core").loss = 1.0;
+        net.reload("z", &egress);
+        net.run_for(ms(70_000));
+        let health = net["a"].slow_path.oam().health();
+        assert!(health.signal_fail(net["a"].config(), &"to".into()).is_some(), "{egress}");
+        net.reload("z", &end("z", ""));
+        net.faults_from("a:core").loss = 0.0;
+        assert!(net.run_until(ms(5000), is_up));
+    }
+}
