@@ -137,6 +137,16 @@ impl Endpoint {
             health::block(cx, &self.path, BlockCause::Misconnectivity, true);
             self.hold();
         }
+        self.doubt_peer();
+    }
+
+    /// The discriminator that the session has learned may be a stranger's. Two ends that each kept
+    /// one would reject each other for ever, so this overrides the SHOULD NOT of RFC 6428 section
+    /// 3.7. Only Down may be sent without one, and Init soon times out (RFC 5880 section 6.8.6).
+    pub(super) fn doubt_peer(&mut self) {
+        if matches!(self.mode, Mode::Gach { .. }) && self.session.state() == State::Down {
+            self.session.set_remote_discriminator(0);
+        }
     }
 
     fn clear_misconnectivity(&mut self, cx: &mut Context) {

@@ -92,6 +92,7 @@ impl Bfd {
         }
         // After we restart, a rightly connected peer still uses our old discriminator.
         if !verify || !(endpoint.is_established() || self.endpoints.contains_key(&yours)) {
+            self.update(cx, id, |endpoint, _| endpoint.doubt_peer());
             return Err(NO_SESSION);
         }
         Err(self.misconnect(cx, id, || format!("BFD for another session, {yours}")))

@@ -98,3 +98,45 @@ fn a_section_that_is_looped_back_is_misconnected() {
     net.run_for(ms(5000));
     assert_eq!(fault(&net, "a", "core").unwrap(), "mis-connectivity on core");
 }
+
+/// Section 3.7.4.2: the defect ends 3.5 s after the last packet from a stranger.
+#[test]
+fn lsps_that_were_crossed_from_the_start_come_up_after_the_repair() {
+    let transit = |crossed: u32| {
+        let entry = |(from, to, label)| {
+            let incoming = format!("{{ label = {}, interface = '{from}' }}", 100 + label);
+            let out = format!("{{ via = '{to}', label = {} }}", 100 + (label ^ crossed));
+            format!("[[transit]]\nin = {incoming}\nout = {out}\n")
+        };
+        let entries = [("a", "z", 0), ("a", "z", 1), ("z", "a", 2), ("z", "a", 3)].map(entry);
+        "node = { name = 'm', node_id = '192.0.2.5' }\n".to_owned()
+            + "[[interface]]\nname = 'a'\n[[interface]]\nname = 'z'\n"
+            + &entries.concat()
+    };
+    for (has_mep_ids, verify) in [(true, true), (false, true), (true, false)] {
+        let end = |node, out: u32, incoming: u32| {
+            let lsps = [0, 1].map(|n| {
+                let identity = format!("tunnel = 't'\nlsp_num = {}", n + 1);
+                format!(
+                    "[[lsp]]\nname = 'lsp{n}'\nout = {{ via = 'core', label = {} }}\n\
+                     in.label = {}\nbfd = {{ interval_ms = 10, verify = {verify} }}\n{}\n",
+                    out + n,
+                    incoming + n,
+                    if has_mep_ids { &identity } else { "" },
+                )
+            });
+            head(node, &["core"]) + &lsps.concat()
+        };
+        let mut net = Network::new(1);
+        [end("a", 100, 102), transit(1), end("z", 102, 100)].iter().for_each(|it| net.add(it));
+        net.link("a:core", "m:a");
+        net.link("z:core", "m:z");
+        net.run_for(ms(5000));
+        net.reload("m", &transit(0));
+        net.run_for(ms(8000));
+        for path in ["lsp0", "lsp1"] {
+            let [a, z] = ["a", "z"].map(|node| bfd(&net, node, path));
+            assert_eq!((a.state, a.remote_discriminator), (State::Up, z.discriminator));
+        }
+    }
+}
