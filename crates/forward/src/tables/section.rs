@@ -143,6 +143,21 @@ pub(crate) struct Tunnel {
 }
 
 impl Tunnel {
+    /// Traffic stays on an LSP that only changes its role.
+    pub fn set_lsps(&self, epoch: &Epoch, lsps: [Option<Arc<LspEnd>>; 2]) {
+        if let (Some(old), Some(active)) = (self.lsps.get(epoch), self.active(epoch)) {
+            let place = |lsps: &[Option<Arc<LspEnd>>; 2]| {
+                lsps.iter().position(|lsp| lsp.as_ref().is_some_and(|lsp| lsp.name == active.name))
+            };
+            if let Some(new) = place(&lsps).filter(|&new| Some(new) != place(old)) {
+                // The selector moves while both of its positions lead to that LSP.
+                self.lsps.set(epoch, Some([lsps[new].clone(), lsps[new].clone()]));
+                self.on_protection.store(new == 1, Relaxed);
+            }
+        }
+        self.lsps.set(epoch, Some(lsps));
+    }
+
     #[inline]
     pub fn active<'a>(&'a self, epoch: &'a Epoch) -> Option<&'a LspEnd> {
         match self.lsps.get(epoch)? {

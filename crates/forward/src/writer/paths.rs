@@ -79,7 +79,7 @@ impl Writer {
             (Some(Section::Tunnel(tunnel)), _, Some(configured)) => {
                 let names = [configured.working.as_ref(), configured.protect.as_ref()];
                 names.into_iter().flatten().for_each(prepare);
-                tunnel.lsps.set(epoch, Some(names.map(|name| self.lsp_end(epoch, name?))));
+                tunnel.set_lsps(epoch, names.map(|name| self.lsp_end(epoch, name?)));
             }
             _ => {}
         }

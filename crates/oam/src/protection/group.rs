@@ -22,8 +22,8 @@ pub struct Group {
     pub switches: u64,
     pub sent: u64,
     pub received: u64,
-    pub(super) working: Name,
-    pub(super) protect: Name,
+    working: Name,
+    protect: Name,
     tunnel: Name,
     links_known_at: Time,
     reported_state: State,
@@ -46,6 +46,33 @@ impl Group {
             reported_state: State::Normal,
             reported_mismatch: None,
             announcer: Announcer::default(),
+        }
+    }
+
+    /// Takes the LSPs of a new configuration. If the one that was `active` has changed its role,
+    /// it keeps the traffic, and all that the domain knows by role is void.
+    pub(super) fn set_lsps(
+        &mut self,
+        cx: &mut Context,
+        (working, protect): (&Name, &Name),
+        active: Option<&Name>,
+    ) {
+        (self.working, self.protect) = (working.clone(), protect.clone());
+        let (other_role, other_lsp) = match cx.health.selected(&self.tunnel) {
+            Role::Working => (Role::Protect, protect),
+            Role::Protect => (Role::Working, working),
+        };
+        if active == Some(other_lsp) {
+            cx.health.select(&self.tunnel, other_role);
+            self.domain.restart(other_role, cx.now);
+            self.links_known_at = cx.now;
+        }
+    }
+
+    pub(super) fn lsp(&self, role: Role) -> &Name {
+        match role {
+            Role::Working => &self.working,
+            Role::Protect => &self.protect,
         }
     }
 

@@ -33,6 +33,8 @@ const TICK_BUDGET: usize = 64;
 #[derive(Debug, Default)]
 pub struct Protection {
     groups: HashMap<Name, Group>,
+    /// The LSP of each tunnel without protection, which a reload may make its protect LSP.
+    sole_lsps: HashMap<Name, Name>,
     timers: Timers<Name>,
     layers: Layers,
     /// When the walk through the layers was last added to.
@@ -100,12 +102,16 @@ impl Protection {
         health::share_fate(cx, name);
     }
 
-    /// Brings the group of `name` in line with the configuration. It keeps its state.
+    /// Brings the group of `name` in line with the configuration.
     fn configure(&mut self, cx: &mut Context, name: &Name) {
+        let active = self.groups.get(name).map(|group| group.lsp(cx.health.selected(name)).clone());
+        let active = active.or_else(|| self.sole_lsps.remove(name));
         let protected = cx.config.tunnels.get(name).and_then(|tunnel| {
             Some((tunnel, (tunnel.working.as_ref()?, tunnel.protect.as_ref()?)))
         });
         let Some((tunnel, lsps)) = protected else {
+            let sole = cx.config.tunnels.get(name).and_then(|tunnel| tunnel.working.clone());
+            self.sole_lsps.extend(sole.map(|lsp| (name.clone(), lsp)));
             self.groups.remove(name);
             self.timers.cancel(name);
             if cx.health.select(name, Role::Working) {
@@ -115,7 +121,7 @@ impl Protection {
         };
         let group =
             self.groups.entry(name.clone()).or_insert_with(|| Group::new(tunnel, lsps, cx.now));
-        (group.working, group.protect) = (lsps.0.clone(), lsps.1.clone());
+        group.set_lsps(cx, lsps, active.as_ref());
         group.domain.configure(tunnel.protection, cx.now);
         cx.effect(Effect::Select { tunnel: name.clone(), role: cx.health.selected(name) });
     }

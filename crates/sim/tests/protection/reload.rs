@@ -2,6 +2,7 @@
 
 use api::protection::Action;
 use api::protection::ProtectionState::*;
+use sim::Network;
 use wire::bfd::State;
 
 use crate::networks::*;
@@ -84,5 +85,66 @@ fn an_lsp_that_is_moved_off_a_dead_link_recovers() {
         net.reload(node, &config.replace("via = \"upper\"", "via = \"lower\""));
     }
     net.run_for(ms(3000));
+    assert_carried(&mut net, Normal, "lower");
+}
+
+/// An end whose tunnel has these LSPs, the working one first. `n` leads nowhere.
+fn with_roles(node: &str, lsps: &[&str]) -> String {
+    let member = |(&name, role): (&&str, &str)| {
+        let (via, label, number) = match name {
+            "w" => ("upper", 100, 1),
+            "p" => ("lower", 200, 2),
+            _ => ("spare", 300, 3),
+        };
+        lsp(name, via, label, &format!("tunnel = 't'\nrole = '{role}'\nlsp_num = {number}\n{FAST}"))
+    };
+    head(node, &["upper", "lower", "spare", "customer"])
+        + "hold_off_ms = 100\n"
+        + &lsps.iter().zip(["working", "protect"]).map(member).collect::<String>()
+        + &pseudowire("t", "")
+}
+
+/// Reloads one end and then the other, and requires that no frame is lost meanwhile.
+#[track_caller]
+fn change_roles(net: &mut Network, lsps: &[&str]) {
+    for node in ["a", "z"] {
+        net.reload(node, &with_roles(node, lsps));
+        for _ in 0..50 {
+            assert!(delivers(net, "a", "z") && delivers(net, "z", "a"), "{:#?}", net[node].events);
+            net.run_for(ms(90));
+        }
+    }
+}
+
+#[test]
+fn traffic_stays_on_a_protect_lsp_that_a_reload_makes_the_working_one() {
+    for lsps in [["p", "w"], ["p", "n"]] {
+        let Protected { mut net, working, .. } =
+            Protected::running(|node| with_roles(node, &["w", "p"]));
+        net.cut(working);
+        net.run_for(ms(1000));
+        change_roles(&mut net, &lsps);
+        assert_carried(&mut net, Unavailable, "lower");
+        assert_eq!(status(&net, "a").switches, 1);
+    }
+}
+
+#[test]
+fn traffic_stays_on_a_working_lsp_that_a_reload_makes_protect_until_the_new_one_works() {
+    for before in [&["w", "p"][..], &["w"]] {
+        let Protected { mut net, .. } = Protected::running(|node| with_roles(node, before));
+        change_roles(&mut net, &["n", "w"]);
+        assert_carried(&mut net, ProtectingFailure, "upper");
+        net.link("a:spare", "z:spare");
+        net.run_for(ms(2000));
+        assert_carried(&mut net, Normal, "spare");
+    }
+}
+
+#[test]
+fn swapping_the_roles_cancels_a_forced_switch() {
+    let Protected { mut net, .. } = Protected::running(|node| with_roles(node, &["w", "p"]));
+    command(&mut net, "a", Action::Force);
+    change_roles(&mut net, &["p", "w"]);
     assert_carried(&mut net, Normal, "lower");
 }

@@ -39,6 +39,8 @@ pub struct Domain {
     protection: SignalFail,
     /// The working LSP has been in service. Until then there is nothing to restore.
     proven: bool,
+    /// The working LSP counts as failed until it is known to work.
+    distrusts_working: bool,
     /// Until then, the working LSP's recovery ends an outage of both LSPs.
     common_recovery_until: Time,
     restoring_since: Option<Time>,
@@ -59,11 +61,20 @@ impl Domain {
             working: SignalFail::Clear,
             protection: SignalFail::Clear,
             proven: false,
+            distrusts_working: false,
             common_recovery_until: Time(0),
             restoring_since: None,
             misaligned_since: None,
             rapid_left: RAPID_MESSAGES,
             next_message: now,
+        }
+    }
+
+    /// Starts afresh with the traffic on `role`, which it leaves only for an LSP that works.
+    pub fn restart(&mut self, role: Role, now: Time) {
+        *self = Self::new(self.settings, now);
+        if role == Role::Protect {
+            (self.working, self.distrusts_working) = (SignalFail::Raised, true);
         }
     }
 
@@ -139,7 +150,9 @@ impl Domain {
     /// Takes the present conditions, and serves the timers.
     pub fn advance(&mut self, conditions: Conditions, now: Time) {
         let protection_was_failed = self.protection.is_raised();
-        self.working.update(conditions.working_failed, self.settings.hold_off, now);
+        self.distrusts_working &= !conditions.working_verified;
+        let working_failed = conditions.working_failed || self.distrusts_working;
+        self.working.update(working_failed, self.settings.hold_off, now);
         self.protection.update(conditions.protection_failed, self.settings.hold_off, now);
         if protection_was_failed && !self.protection.is_raised() {
             self.repeat_rapidly(now);
