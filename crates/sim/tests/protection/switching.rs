@@ -140,6 +140,8 @@ fn ends_that_differ_in_reversion_raise_an_alarm() {
     let Protected { net, .. } =
         Protected::running(|node| protected_end(node, &format!("revertive = {}", node == "a"), ""));
     assert_eq!(events(&net, "z", "protection_mismatch").len(), 1);
+    assert_eq!(events(&net, "a", "protection_mismatch"), ["the far end is not revertive"]);
+    assert!(events(&net, "a", "protection_mismatch_clear").is_empty());
     assert!(status(&net, "z").revertive);
 }
 

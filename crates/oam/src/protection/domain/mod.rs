@@ -82,10 +82,12 @@ impl Domain {
         &self.machine
     }
 
-    /// What this end sends.
+    /// What this end sends. R is as configured (RFC 6378 section 4.2.4): two ends that sent the
+    /// mode that they follow could keep each other revertive.
     pub fn message(&self) -> Message {
         let message = self.machine.message();
-        Message { on_protection: message.on_protection && !self.is_irreconcilable(), ..message }
+        let on_protection = message.on_protection && !self.is_irreconcilable();
+        Message { on_protection, revertive: self.settings.revertive, ..message }
     }
 
     pub fn selected(&self) -> Role {
@@ -116,11 +118,15 @@ impl Domain {
     }
 
     pub fn configure(&mut self, settings: config::Protection, now: Time) {
-        if std::mem::replace(&mut self.settings, settings).revertive != settings.revertive {
-            self.machine.set_revertive(settings.revertive);
-            self.repeat_rapidly(now);
-        }
+        self.settings = settings;
+        self.follow_reversion(self.machine.remote());
         self.settle(now);
+    }
+
+    /// A non-revertive end yields to a revertive one (RFC 7324 section 4.2).
+    fn follow_reversion(&mut self, remote: Option<Message>) {
+        self.machine
+            .set_revertive(self.settings.revertive || remote.is_some_and(|it| it.revertive));
     }
 
     /// Returns whether the command took effect.
@@ -132,7 +138,7 @@ impl Domain {
 
     pub fn receive(&mut self, message: Message, now: Time) {
         let first = self.machine.remote().is_none();
-        self.machine.set_revertive(self.settings.revertive || message.revertive);
+        self.follow_reversion(Some(message));
         self.machine.receive(message);
         let normal = message.request == Request::NO_REQUEST && !message.on_protection;
         if !(normal && self.machine.message().on_protection) {
@@ -164,6 +170,7 @@ impl Domain {
         self.settle(now);
         if conditions.one_way {
             self.machine.act_alone();
+            self.follow_reversion(None);
             self.settle(now);
         }
         self.proven |= conditions.working_verified && self.selected() == Role::Working;
@@ -179,9 +186,8 @@ impl Domain {
         }
         let restoring = self.machine.state() == State::WaitToRestore(Origin::Local);
         self.restoring_since = restoring.then(|| self.restoring_since.unwrap_or(now));
-        // An R bit that only follows the far end's waits its turn, or two could chase each other.
         let message = self.message();
-        if message != (Message { revertive: message.revertive, ..self.announced }) {
+        if message != self.announced {
             self.announced = message;
             self.misaligned_since = None;
             self.repeat_rapidly(now);

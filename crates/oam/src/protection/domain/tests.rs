@@ -70,7 +70,23 @@ fn a_non_revertive_end_yields_to_a_revertive_one() {
     domain.advance(WORKING_FAILED, START);
     domain.advance(HEALTHY, START);
     assert_eq!(domain.message().to_string(), "WTR(0,1)");
-    assert!(domain.message().revertive && domain.mismatch().is_some());
+    assert!(domain.machine().is_revertive() && domain.mismatch().is_some());
+}
+
+/// RFC 6378 section 4.2.4.
+#[test]
+fn the_r_bit_is_the_configured_one_so_two_ends_cannot_keep_each_other_revertive() {
+    let [mut a, mut z] = [true, false].map(|revertive| in_service(settings(revertive)));
+    z.receive(a.message(), START);
+    a.configure(settings(false), START);
+    for _ in 0..2 {
+        a.receive(z.message(), START);
+        z.receive(a.message(), START);
+    }
+    for end in [a, z] {
+        assert!(!end.message().revertive && !end.machine().is_revertive());
+        assert_eq!(end.mismatch(), None);
+    }
 }
 
 #[test]
@@ -153,7 +169,10 @@ fn two_ends_that_lose_messages_always_end_on_the_same_path() {
         for end in [a, z] {
             let state = end.machine().state();
             assert!(!matches!(state, State::Requested(Cause::WorkingFailed, _)), "seed {seed}");
-            assert!(state == State::Normal || !end.message().revertive, "seed {seed}: {a:?} {z:?}");
+            assert!(
+                state == State::Normal || !end.machine().is_revertive(),
+                "seed {seed}: {a:?} {z:?}"
+            );
         }
     }
 }
