@@ -1,16 +1,24 @@
 //! Events go to the log, within a limit, and to whoever has subscribed.
 
+use std::time::Duration;
+
 use api::text::escape;
 use crossbeam_channel::Sender;
 use oam::{Event, Severity};
+use wire::Time;
 use wire::time::RateLimiter;
 
 const LOG_LINES_PER_SECOND: u32 = 10;
 const LOG_BURST: u32 = 100;
+/// By then the limiter has room for another line.
+const LOG_REFILL: Duration = Duration::from_millis(1000 / LOG_LINES_PER_SECOND as u64);
 
 pub(crate) struct Events {
     subscribers: Vec<Sender<Event>>,
     log_limiter: RateLimiter,
+    last_logged: Time,
+    /// The last event is only ever delayed, for it tells how things stand.
+    withheld: Option<Event>,
     not_logged: u64,
 }
 
@@ -19,6 +27,8 @@ impl Events {
         Self {
             subscribers: Vec::new(),
             log_limiter: RateLimiter::new(LOG_LINES_PER_SECOND, LOG_BURST),
+            last_logged: Time(0),
+            withheld: None,
             not_logged: 0,
         }
     }
@@ -27,12 +37,21 @@ impl Events {
         self.subscribers.push(subscriber);
     }
 
-    pub fn publish(&mut self, event: &Event) {
+    pub fn publish(&mut self, now: Time, event: Event) {
         self.subscribers.retain(|subscriber| subscriber.try_send(event.clone()).is_ok());
-        if !self.log_limiter.admit(event.at) {
-            self.not_logged += 1;
-            return;
-        }
+        self.not_logged += u64::from(self.withheld.replace(event).is_some());
+        self.catch_up(now);
+    }
+
+    /// When to call [`Self::catch_up`].
+    pub fn next_deadline(&self) -> Option<Time> {
+        self.withheld.as_ref().map(|_| self.last_logged + LOG_REFILL)
+    }
+
+    /// Logs the withheld event, if the limit allows.
+    pub fn catch_up(&mut self, now: Time) {
+        let Some(event) = self.withheld.take_if(|_| self.log_limiter.admit(now)) else { return };
+        self.last_logged = now;
         if self.not_logged > 0 {
             tracing::warn!(
                 "{} events came too fast to be logged",

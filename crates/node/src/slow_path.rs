@@ -93,11 +93,12 @@ impl SlowPath {
     /// Serves timers that are due, and may leave some for the next call.
     pub fn tick(&mut self, now: Time) {
         self.oam.tick(now);
+        self.events.catch_up(now);
         self.settle(now);
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
-        self.oam.next_deadline()
+        self.oam.next_deadline().into_iter().chain(self.events.next_deadline()).min()
     }
 
     /// The next frame to send, BFD and PSC first. Those not taken wait, up to a limit.
@@ -163,7 +164,7 @@ impl SlowPath {
             Effect::Neighbour { interface, address, mac } => {
                 self.tables.set_neighbour(&interface, address, mac)
             }
-            Effect::Event(event) => self.events.publish(&event),
+            Effect::Event(event) => self.events.publish(now, event),
             Effect::Report(exchange, report) => self.report(now, exchange, report),
             Effect::Finished { exchange, success } => {
                 self.finish(exchange, &Reply::Done { success })

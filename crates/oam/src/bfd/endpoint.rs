@@ -185,6 +185,7 @@ impl Endpoint {
         if may_excuse {
             self.transmit(cx);
         }
+        self.announcer.flush(cx);
     }
 
     fn withdraw(&mut self, cx: &mut Context) {
@@ -218,6 +219,7 @@ impl Endpoint {
             self.clear_misconnectivity(cx);
         }
         self.conclude(cx);
+        self.announcer.catch_up(cx);
         if self.slow_deadline().is_some_and(|due| due <= cx.now) {
             self.send_slow_packet(cx);
         }
@@ -230,7 +232,11 @@ impl Endpoint {
             Standing::Starting { until } if self.is_configured => Some(until),
             _ => None,
         };
-        let sending = [self.session.next_transmission(), self.slow_deadline()];
+        let sending = [
+            self.session.next_transmission(),
+            self.slow_deadline(),
+            self.announcer.next_deadline(),
+        ];
         sending.into_iter().chain([overdue, self.misconnected_until, self.ends_at]).flatten().min()
     }
 

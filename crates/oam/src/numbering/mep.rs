@@ -130,6 +130,17 @@ impl Meps {
         self.timers.next_deadline()
     }
 
+    pub fn announcers(&self) -> [&CrowdAnnouncer; 3] {
+        [&self.successes, &self.failures, &self.breaks]
+    }
+
+    /// Reports the events that were withheld.
+    pub fn catch_up(&mut self, cx: &mut Context) {
+        for announcer in [&mut self.successes, &mut self.failures, &mut self.breaks] {
+            announcer.catch_up(cx);
+        }
+    }
+
     /// Keeps the result of a numbering in either role, and logs it if it is news.
     pub fn conclude(&mut self, cx: &mut Context, path: Path, result: Result<u8, Failure>) {
         let status = &mut self.mep(path).status;

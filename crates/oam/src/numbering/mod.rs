@@ -199,6 +199,8 @@ impl Protocol for Numbering {
     }
 
     fn tick(&mut self, cx: &mut Context) {
+        self.alarms.catch_up(cx);
+        self.meps.catch_up(cx);
         // Probes go first: somebody is waiting for them, and their timing matters.
         while self.pacer.is_ready(cx.now) {
             let sent = self.probes.serve(cx, &mut self.meps).or_else(|| self.meps.serve(cx));
@@ -208,8 +210,10 @@ impl Protocol for Numbering {
     }
 
     fn next_deadline(&self) -> Option<Time> {
-        let due = self.probes.next_deadline().into_iter().chain(self.meps.next_deadline()).min()?;
-        Some(due.max(self.pacer.ready_at()))
+        let due = self.probes.next_deadline().into_iter().chain(self.meps.next_deadline()).min();
+        let paced = due.map(|due| due.max(self.pacer.ready_at()));
+        let announcers = self.meps.announcers().into_iter().chain([&self.alarms]);
+        announcers.filter_map(CrowdAnnouncer::next_deadline).chain(paced).min()
     }
 }
 

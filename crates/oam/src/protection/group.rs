@@ -103,8 +103,15 @@ impl Group {
             cx.transmit(packet);
         }
         self.report(cx, switched);
-        let deadline = self.domain.next_deadline();
+        self.announcer.catch_up(cx);
+        let deadline = self.announcer.next_deadline().into_iter();
+        let deadline = deadline.fold(self.domain.next_deadline(), Time::min);
         if may_trust { deadline } else { deadline.min(self.links_known_at) }
+    }
+
+    /// The last thing that a group does.
+    pub(super) fn close(mut self, cx: &mut Context) {
+        self.announcer.flush(cx);
     }
 
     /// PSC arrives under the label of a protect LSP, which need not be the one that sends it.

@@ -112,7 +112,9 @@ impl Protection {
         let Some((tunnel, lsps)) = protected else {
             let sole = cx.config.tunnels.get(name).and_then(|tunnel| tunnel.working.clone());
             self.sole_lsps.extend(sole.map(|lsp| (name.clone(), lsp)));
-            self.groups.remove(name);
+            if let Some(group) = self.groups.remove(name) {
+                group.close(cx);
+            }
             self.timers.cancel(name);
             if cx.health.select(name, Role::Working) {
                 cx.effect(Effect::Select { tunnel: name.clone(), role: Role::Working });

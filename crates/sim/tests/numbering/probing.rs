@@ -123,3 +123,18 @@ fn when_bfd_goes_down_both_meps_locate_the_break_unasked_and_follow_it() {
     assert_eq!((status(&net, "a").break_at, status(&net, "z").break_at), (None, None));
     assert_eq!(ttl_lfib(&net, "m2"), [entry(2, 2)], "BFD coming up numbers the path again");
 }
+
+#[test]
+fn breaks_that_are_too_many_to_report_are_counted_in_the_last_report() {
+    let end = |name, via| {
+        let path = |n| lsp(&format!("path{n}"), via, n, n) + AUTOMATIC + "\nbfd = true";
+        node(name, &(1000..1110).map(path).collect::<String>())
+    };
+    let (mut net, cables) = chain(1, &[end("a", "east"), end("z", "west")]);
+    net.run_for(5 * SECOND);
+    net.cut(cables[0]);
+    net.run_for(3 * SECOND);
+    let reports = events(&net, "a", "break_located");
+    assert_eq!(reports.len(), 101);
+    assert!(reports[100].ends_with("(after 9 events too fast to report)"), "{}", reports[100]);
+}

@@ -82,6 +82,20 @@ fn a_peer_that_flaps_cannot_flood_the_events() {
 }
 
 #[test]
+fn the_last_event_of_a_flap_is_reported_with_the_count_of_those_left_out() {
+    let Protected { mut net, working, .. } = Protected::with("wait_to_restore_s = 1");
+    net.run_for(ms(20_000));
+    for up in [false, true].repeat(30).into_iter().chain([false]) {
+        net.set_carrier(working, up);
+        net.run_for(ms(2));
+    }
+    net.run_for(ms(500));
+    let last = |subject| net["a"].events.iter().rfind(|it| it.subject.as_str() == subject).unwrap();
+    assert_eq!(last("w").text, "BFD down: link down (after 40 events too fast to report)");
+    assert!(last("t").text.contains("link down on upper (after "), "{:?}", last("t"));
+}
+
+#[test]
 fn after_any_mangled_packets_losses_and_restarts_the_tunnel_returns_to_working() {
     for seed in 0..12 {
         let mut random = Rng::with_seed(seed);
@@ -111,4 +125,16 @@ fn after_any_mangled_packets_losses_and_restarts_the_tunnel_returns_to_working()
             assert_eq!(fault(&net, node, "p"), None, "seed {seed}");
         }
     }
+}
+
+#[test]
+fn the_log_catches_up_with_the_last_event_that_its_limit_held_back() {
+    let mut net = Network::new(1);
+    net.add(&head("a", &["core"]));
+    for up in [false, true].repeat(60) {
+        net.set_link("a:core", up);
+    }
+    assert_eq!(net["a"].slow_path.next_deadline(), Some(net.now() + ms(100)));
+    net.run_for(ms(100));
+    assert_eq!(net["a"].slow_path.next_deadline(), None);
 }
