@@ -111,6 +111,7 @@ impl Oam {
 
     /// Takes a new configuration, whose changes must follow, and returns the old one.
     pub fn adopt(&mut self, config: Arc<Config>) -> Arc<Config> {
+        self.protocols.numbering.rewind_walks();
         std::mem::replace(&mut self.config, config)
     }
 

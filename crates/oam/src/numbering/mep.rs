@@ -1,7 +1,5 @@
 //! The paths that end here: what is known of each, and when each next needs attention.
 
-use std::time::Duration;
-
 use config::{InLabel, Name, Outgoing};
 use hashbrown::{HashMap, HashSet};
 use wire::Time;
@@ -9,12 +7,9 @@ use wire::Time;
 use super::path::Path;
 use super::peer::Round;
 use super::source::Run;
-use super::{Break, Failure, Status, section};
+use super::{Break, Failure, Status};
 use crate::announcer::CrowdAnnouncer;
 use crate::{Context, Severity, Timers};
-
-/// Sections that come up within this time are dealt with in one pass over the paths.
-const SWEEP_DELAY: Duration = Duration::from_millis(20);
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Task {
@@ -22,8 +17,6 @@ pub(super) enum Task {
     Source(Name),
     /// Send the confirmation requests that are still unanswered.
     Peer(Name),
-    /// Number the paths on sections that came up.
-    Sweep,
 }
 
 /// One end of a path. It can be source and peer at once.
@@ -42,7 +35,8 @@ pub(super) struct Mep {
 pub(super) struct Meps {
     pub paths: HashMap<Name, Mep>,
     pub timers: Timers<Task>,
-    revived: HashSet<Name>,
+    /// Holds every path that an operator is waiting for, so that none need be searched for.
+    pub attended: HashSet<Name>,
     /// Apart, so that good news cannot crowd out bad, nor either of them a located break.
     successes: CrowdAnnouncer,
     failures: CrowdAnnouncer,
@@ -86,41 +80,22 @@ impl Meps {
         outdated
     }
 
-    /// A path, or a section that may carry paths, works again. A MIP may have restarted meanwhile.
-    pub fn came_up(&mut self, cx: &mut Context, name: &Name) {
+    pub fn forget_break(&mut self, name: &Name) {
         if let Some(mep) = self.paths.get_mut(name) {
             mep.status.located = None;
         }
-        if !self.paths.is_empty() {
-            if self.revived.is_empty() {
-                self.timers.set(Task::Sweep, cx.now + SWEEP_DELAY);
-            }
-            self.revived.insert(name.clone());
-        }
-    }
-
-    fn sweep(&mut self, cx: &mut Context) {
-        let mut revived = std::mem::take(&mut self.revived);
-        let lsps = revived.iter().filter_map(|name| cx.config.lsps.get(name));
-        revived.extend(lsps.filter_map(|lsp| lsp.tunnel.clone()).collect::<Vec<_>>());
-        let is_revived = |path: &Path| {
-            let mut beneath = section::layers(cx, path.out).into_iter().map(|out| out.via.name());
-            revived.contains(path.name) || beneath.any(|name| revived.contains(name))
-        };
-        let paths = self.paths.keys().filter_map(|name| Path::named(cx.config, name));
-        let mut paths: Vec<_> = paths.filter(is_revived).collect();
-        // The map's order differs from run to run, and a simulation must repeat.
-        paths.sort_unstable_by_key(|path| path.incoming);
-        paths.into_iter().for_each(|path| self.start_soon(cx.now, path));
     }
 
     /// Does one thing that is due, and returns how many messages to allow for it.
     pub fn serve(&mut self, cx: &mut Context) -> Option<usize> {
-        Some(match self.timers.pop_due(cx.now)? {
-            Task::Source(name) => Path::named(cx.config, &name).map_or(0, |p| self.request(cx, p)),
-            Task::Peer(name) => Path::named(cx.config, &name).map_or(0, |p| self.ask_mips(cx, p)),
-            Task::Sweep => {
-                self.sweep(cx);
+        let task = self.timers.pop_due(cx.now)?;
+        let (Task::Source(name) | Task::Peer(name)) = &task;
+        Some(match (&task, Path::named(cx.config, name)) {
+            (Task::Source(_), Some(path)) => self.request(cx, path),
+            (Task::Peer(_), Some(path)) => self.ask_mips(cx, path),
+            // Its change has yet to arrive, and another reload may undo that first.
+            (_, None) => {
+                self.changed(cx, name);
                 0
             }
         })

@@ -9,9 +9,11 @@ mod probe;
 mod report;
 mod section;
 mod source;
+mod sweep;
 mod ttl_lfib;
+mod walk;
 
-use config::{Change, Config, InLabel, Item, Name, Outgoing, Owner};
+use config::{Change, ChangeKind, Config, InLabel, Item, Name, Outgoing, Owner};
 use wire::numbering::{Kind, Message, Request};
 use wire::{Lse, Time};
 
@@ -21,8 +23,10 @@ use self::path::Path;
 pub use self::probe::ProbeOptions;
 use self::probe::Probes;
 pub use self::report::{Break, Failure, HopResult, Parting, Refusal, Report, State, Status};
+use self::sweep::Sweep;
 use self::ttl_lfib::TtlLfib;
 pub use self::ttl_lfib::{Direction, Entry, WayBack};
+use self::walk::Walk;
 use crate::announcer::CrowdAnnouncer;
 use crate::discard::discards;
 use crate::engine::Protocol;
@@ -48,6 +52,9 @@ pub struct Numbering {
     meps: Meps,
     probes: Probes,
     pacer: Pacer,
+    /// Takes a change of the settings to each path.
+    review: Walk,
+    sweep: Sweep,
     /// For the alarms of MIPs.
     alarms: CrowdAnnouncer,
 }
@@ -155,13 +162,40 @@ impl Numbering {
         }
     }
 
+    /// Another configuration has taken over, which need not differ in any item.
+    pub(crate) fn rewind_walks(&mut self) {
+        self.review.rewind();
+        self.sweep.walk.rewind();
+    }
+
     fn settings_changed(&mut self, cx: &mut Context) {
         if !cx.config.numbering.enabled {
-            self.ttl_lfib = TtlLfib::default();
+            self.ttl_lfib.clear(cx.now);
         }
-        for name in cx.config.lsps.keys().chain(cx.config.pseudowires.keys()) {
+        self.review.start(cx.now);
+    }
+
+    /// A path, or a section that may carry paths, works again. A MIP may have restarted meanwhile.
+    fn came_up(&mut self, cx: &Context, name: &Name) {
+        if !self.meps.paths.is_empty() {
+            self.sweep.came_up(cx, name);
+        }
+    }
+
+    fn stop_locating(&mut self, path: &Name) {
+        self.probes.stop_locating(path);
+        self.meps.forget_break(path);
+    }
+
+    /// A slice of each job that grows with the tables.
+    fn do_chores(&mut self, cx: &mut Context) {
+        for name in self.review.slice(cx.config, cx.now) {
             self.path_changed(cx, name);
         }
+        for path in self.sweep.step(cx) {
+            self.meps.start_soon(cx.now, path);
+        }
+        self.ttl_lfib.free_some();
     }
 
     fn path_changed(&mut self, cx: &mut Context, name: &Name) {
@@ -174,7 +208,10 @@ impl Numbering {
 impl Protocol for Numbering {
     fn changed(&mut self, cx: &mut Context, change: &Change) {
         match &change.item {
-            Item::Settings("numbering") => self.settings_changed(cx),
+            // At the start, each path comes as a change of its own.
+            Item::Settings("numbering") if change.kind != ChangeKind::Added => {
+                self.settings_changed(cx)
+            }
             Item::Transit(incoming) => self.ttl_lfib.remove(incoming),
             Item::Lsp(name) | Item::Pseudowire(name) => self.path_changed(cx, name),
             _ => {}
@@ -183,10 +220,10 @@ impl Protocol for Numbering {
 
     fn signal(&mut self, cx: &mut Context, signal: &Signal) {
         match signal {
-            Signal::Link { interface, up: true } => self.meps.came_up(cx, interface),
+            Signal::Link { interface, up: true } => self.came_up(cx, interface),
             Signal::Continuity { path, up: true } => {
-                self.probes.stop_locating(path);
-                self.meps.came_up(cx, path);
+                self.stop_locating(path);
+                self.came_up(cx, path);
             }
             // Section 6.
             Signal::Continuity { path, up: false } => {
@@ -199,6 +236,7 @@ impl Protocol for Numbering {
     }
 
     fn tick(&mut self, cx: &mut Context) {
+        self.do_chores(cx);
         self.alarms.catch_up(cx);
         self.meps.catch_up(cx);
         // Probes go first: somebody is waiting for them, and their timing matters.
@@ -213,7 +251,12 @@ impl Protocol for Numbering {
         let due = self.probes.next_deadline().into_iter().chain(self.meps.next_deadline()).min();
         let paced = due.map(|due| due.max(self.pacer.ready_at()));
         let announcers = self.meps.announcers().into_iter().chain([&self.alarms]);
-        announcers.filter_map(CrowdAnnouncer::next_deadline).chain(paced).min()
+        let chores = [
+            self.review.next_deadline(),
+            self.sweep.walk.next_deadline(),
+            self.ttl_lfib.next_deadline(),
+        ];
+        announcers.map(CrowdAnnouncer::next_deadline).chain(chores).chain([paced]).flatten().min()
     }
 }
 

@@ -66,11 +66,16 @@ impl Meps {
         let mut operators = mep.run.take().map_or_else(Vec::new, |run| run.operators);
         operators.push(exchange);
         mep.run = Some(Run { operators, ..Run::new(cx.now) });
+        self.attended.insert(path.name.clone());
+        self.attended.retain(|name| self.paths.get(name).is_some_and(|mep| mep.run.is_some()));
         self.request(cx, path);
     }
 
     pub fn cancel(&mut self, cx: &mut Context, exchange: ExchangeId) {
-        for run in self.paths.values_mut().filter_map(|mep| mep.run.as_mut()) {
+        for name in &self.attended {
+            let Some(run) = self.paths.get_mut(name).and_then(|mep| mep.run.as_mut()) else {
+                continue;
+            };
             if let Some(index) = run.operators.iter().position(|&waiting| waiting == exchange) {
                 run.operators.remove(index);
                 cx.effect(Effect::Finished { exchange, success: false });

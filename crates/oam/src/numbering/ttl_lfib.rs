@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use config::{Config, InLabel, Outgoing};
 use hashbrown::HashMap;
+use hashbrown::hash_map::IntoIter;
 use wire::{Label, Time};
 
 use super::section::Section;
@@ -16,6 +17,8 @@ use crate::Discard;
 const SEPARATE: Duration = Duration::from_millis(100);
 /// How long a request waits for its confirmation request.
 const PATIENCE: Duration = Duration::from_secs(30);
+/// Records that one tick frees.
+const FREED_AT_ONCE: usize = 256;
 
 /// How a reply leaves a MIP.
 #[derive(Clone, Copy, Debug)]
@@ -77,9 +80,37 @@ pub(super) struct TtlLfib {
     records: HashMap<InLabel, Record>,
     /// A confirmation request names an outgoing label, which two neighbours may both have assigned.
     by_egress: HashMap<(Section, Label), InLabel>,
+    /// Tables that have been cleared, and have yet to be freed.
+    remains: Vec<Remains>,
+}
+
+#[derive(Debug)]
+struct Remains {
+    since: Time,
+    records: IntoIter<InLabel, Record>,
+    by_egress: IntoIter<(Section, Label), InLabel>,
 }
 
 impl TtlLfib {
+    /// Deletes every entry at once, and leaves the long work to [`Self::free_some`].
+    pub fn clear(&mut self, now: Time) {
+        let records = std::mem::take(&mut self.records).into_iter();
+        let by_egress = std::mem::take(&mut self.by_egress).into_iter();
+        self.remains.push(Remains { since: now, records, by_egress });
+    }
+
+    pub fn free_some(&mut self) {
+        let Some(Remains { records, by_egress, .. }) = self.remains.last_mut() else { return };
+        if records.take(FREED_AT_ONCE).count() + by_egress.take(FREED_AT_ONCE).count() == 0 {
+            self.remains.pop();
+        }
+    }
+
+    /// When to call [`Self::free_some`].
+    pub fn next_deadline(&self) -> Option<Time> {
+        self.remains.last().map(|remains| remains.since)
+    }
+
     /// Notes a request. It changes no complete entry: only its confirmation request can.
     pub fn record(&mut self, forward: &InLabel, egress: (Section, Label), sighting: Sighting) {
         let record = self.records.entry(forward.clone()).or_default();

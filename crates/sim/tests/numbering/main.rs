@@ -6,4 +6,5 @@ mod failures;
 mod forgery;
 mod line;
 mod probing;
+mod reload;
 mod topologies;
