@@ -10,6 +10,8 @@ pub enum Signal {
     Link { interface: Name, up: bool },
     /// The BFD session of an LSP, a pseudowire or an interface came Up, or left Up.
     Continuity { path: Name, up: bool },
+    /// That session says no more of the path: it has ended, or either end has turned it off.
+    Unwatched { path: Name },
     /// [`crate::health::Health`] has a new verdict on a path, or a tunnel has switched.
     Health { path: Name },
     /// That, or a link's change, has happened somewhere beneath `path`.

@@ -279,6 +279,7 @@ impl Endpoint {
     /// Tells the operator and the other protocols what the session's state now means.
     fn conclude(&mut self, cx: &mut Context) {
         let states = (self.session.state(), self.session.remote().state);
+        let was_excused = self.standing == Standing::Excused;
         self.standing = match (states, self.standing) {
             ((State::AdminDown, _) | (_, State::AdminDown), _) => Standing::Excused,
             ((State::Up, _), _) => Standing::Established,
@@ -290,6 +291,9 @@ impl Endpoint {
             }
             (_, standing) => standing,
         };
+        if self.standing == Standing::Excused && !was_excused && self.judges_path {
+            cx.signal(Signal::Unwatched { path: self.path.clone() });
+        }
         let defect = self.defect();
         if std::mem::replace(&mut self.defect, defect) != defect
             && cx.health.set_defect(&self.path, defect)

@@ -225,6 +225,7 @@ impl Protocol for Numbering {
                 self.stop_locating(path);
                 self.came_up(cx, path);
             }
+            Signal::Unwatched { path } => self.stop_locating(path),
             // Section 6.
             Signal::Continuity { path, up: false } => {
                 if let Some(mips) = self.status(path).and_then(|status| status.mips) {

@@ -138,3 +138,16 @@ fn breaks_that_are_too_many_to_report_are_counted_in_the_last_report() {
     assert_eq!(reports.len(), 101);
     assert!(reports[100].ends_with("(after 9 events too fast to report)"), "{}", reports[100]);
 }
+
+#[test]
+fn locating_ends_when_bfd_is_turned_off_at_either_end() {
+    let bfd = "bfd = { interval_ms = 50 }";
+    let (mut net, _) = line(1, 2, [&format!("{AUTOMATIC}\n{bfd}"), bfd]);
+    net.run_for(5 * SECOND);
+    net.faults_from("m2:west").loss = 1.0;
+    net.run_for(2 * SECOND);
+    assert!(status(&net, "a").break_at.is_some() && status(&net, "z").break_at.is_some());
+    net.reload("a", &source(AUTOMATIC));
+    net.run_for(30 * SECOND);
+    assert_eq!((status(&net, "a").break_at, status(&net, "z").break_at), (None, None));
+}
