@@ -188,3 +188,20 @@ fn when_bfd_goes_down_on_a_numbered_path_the_break_is_named_unasked() {
     net.run_for(ms(2000));
     assert_eq!(bfd(&net, "a", "w").break_at, None);
 }
+
+/// RFC 6378 section 4.1: the last message received remains applicable.
+#[test]
+fn lockout_frees_a_far_end_that_could_not_hear_a_forced_switch_end() {
+    let Protected { mut net, protect, .. } = Protected::with("");
+    command(&mut net, "a", Action::Force);
+    net.cut(protect);
+    command(&mut net, "a", Action::Clear);
+    net.run_for(ms(30_000));
+    assert!(delivers(&mut net, "a", "z") && !delivers(&mut net, "z", "a"));
+    command(&mut net, "z", Action::Lockout);
+    assert_carried(&mut net, Unavailable, "upper");
+    net.mend(protect);
+    net.run_for(ms(6000));
+    command(&mut net, "z", Action::Clear);
+    assert_carried(&mut net, Normal, "upper");
+}
