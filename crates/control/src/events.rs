@@ -8,6 +8,7 @@ use std::thread::{self, JoinHandle};
 use api::Refusal;
 use api::events::{Event, Events, Severity};
 use crossbeam_channel::{Receiver, Sender, TryRecvError, select};
+use node::SlowPath;
 use parking_lot::{Condvar, Mutex};
 
 use crate::Control;
@@ -108,13 +109,25 @@ impl Control {
     }
 }
 
+/// The slow path's events, which wait here until the journal is there to take them.
+pub struct Subscription(Receiver<node::Event>);
+
+impl Subscription {
+    /// To miss none, make it before the slow path runs.
+    pub fn new(slow_path: &mut SlowPath) -> Self {
+        let (sender, events) = crossbeam_channel::bounded(REMEMBERED);
+        slow_path.subscribe(sender);
+        Self(events)
+    }
+}
+
 /// The thread that copies the slow path's events into the journal, until it is dropped.
 pub(crate) struct Recorder(Option<(Sender<()>, JoinHandle<()>)>);
 
 impl Recorder {
-    pub fn start(control: &Arc<Control>) -> io::Result<Self> {
+    pub fn start(control: &Arc<Control>, subscription: Subscription) -> io::Result<Self> {
         let (stop, stopped) = crossbeam_channel::bounded(0);
-        let (control, mut events) = (control.clone(), subscribe(control));
+        let (control, mut events) = (control.clone(), subscription.0);
         let thread = thread::Builder::new().name("events".into()).spawn(move || {
             loop {
                 select! {
@@ -129,7 +142,7 @@ impl Recorder {
                 if stopped.try_recv() == Err(TryRecvError::Empty) {
                     let text = "events came too fast to be recorded".into();
                     control.journal.record(control.event(Severity::Alarm, LOST, text));
-                    events = subscribe(&control);
+                    events = subscribe_again(&control);
                 }
             }
         })?;
@@ -146,7 +159,7 @@ impl Drop for Recorder {
     }
 }
 
-fn subscribe(control: &Control) -> Receiver<node::Event> {
+fn subscribe_again(control: &Control) -> Receiver<node::Event> {
     let (sender, events) = crossbeam_channel::bounded(REMEMBERED);
     control.platform.submit(Box::new(|slow_path, _| slow_path.subscribe(sender)));
     events

@@ -32,6 +32,7 @@ use wire::Time;
 
 use self::client::{Client, Outcome};
 pub use self::connection::Input;
+pub use self::events::Subscription;
 pub use self::limits::{MAX_REQUEST, MAX_STREAMS};
 pub use self::server::{Server, StartError};
 pub use self::slow_path::Job;

@@ -8,7 +8,7 @@ use api::{Refusal, Reply};
 
 use crate::client::write_reply;
 use crate::connection::Connection;
-use crate::events::Recorder;
+use crate::events::{Recorder, Subscription};
 use crate::listener::{Listener, Service};
 use crate::metrics::ListenError;
 use crate::{Control, Socket, limits};
@@ -29,10 +29,14 @@ pub struct Server {
 
 impl Server {
     /// Serves `socket`, and the metrics if they are configured.
-    pub fn start(control: &Arc<Control>, socket: Socket) -> Result<Self, StartError> {
+    pub fn start(
+        control: &Arc<Control>,
+        socket: Socket,
+        events: Subscription,
+    ) -> Result<Self, StartError> {
         let mut server = Self { control: control.clone(), threads: None };
         control.export(control.config().metrics)?;
-        let recorder = Recorder::start(control)?;
+        let recorder = Recorder::start(control, events)?;
         let commands = Commands { socket, control: control.clone() };
         server.threads = Some((Listener::start(commands, limits::SOCKET)?, recorder));
         Ok(server)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use config::Config;
-use control::{Control, Server, Socket};
+use control::{Control, Server, Socket, Subscription};
 use dpdk::tap_signals;
 use forward::{Pipeline, Writer};
 use node::SlowPath;
@@ -85,7 +85,7 @@ impl Daemon {
         let (submit, jobs) = crossbeam_channel::unbounded();
         let (report_link, links) = crossbeam_channel::unbounded();
         let (mut slow_path, mut helpers) = (Crew::default(), Crew::default());
-        let thread = SlowThread {
+        let mut thread = SlowThread {
             slow_path: SlowPath::new(
                 config.clone(),
                 tables.clone(),
@@ -99,6 +99,8 @@ impl Daemon {
             pool: ports.pools.near(None),
             clock,
         };
+        // Before the links are watched, since one may be down already.
+        let events = Subscription::new(&mut thread.slow_path);
         let thread = slow_path
             .spawn_poller("slow-path", ports.eal, None, |poller, stop| thread.run(poller, stop))?;
         let links = Door { channel: report_link, thread: thread.clone() };
@@ -114,7 +116,7 @@ impl Daemon {
         let platform =
             Arc::new(Platform::new(&ports, loads, Door { channel: submit, thread }, clock));
         let control = Control::new(config_file, config.clone(), writer, platform);
-        let server = Server::start(&control, socket)?;
+        let server = Server::start(&control, socket, events)?;
         tracing::info!(
             ports = ports.all.len(),
             workers = cpus.workers.len(),

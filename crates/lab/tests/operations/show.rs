@@ -34,7 +34,8 @@ fn a_lost_link_shows_in_the_tables_and_as_an_event() {
     it.west.down();
     it.east.down();
     wait_for_words(&events, "link_down");
-    assert!(it.b.text("show lsps").contains("down: link down on east"));
+    // That event may be from the start, before the link first came up.
+    wait_until("the LSP is down", || it.b.text("show lsps").contains("down: link down on east"));
     assert!(it.b.text("show lfib steady").contains("down: link down on east"));
     it.east.up();
     wait_until("the link is back", || {

@@ -107,6 +107,13 @@ fn after_kill_9_a_new_daemon_takes_over_the_control_and_memif_socket_files() {
     assert_carries(&west, &east, 100);
 }
 
+#[test]
+fn at_start_up_a_link_that_is_down_has_its_event() {
+    let lab = Lab::new();
+    let a = lab.node(&Router { east: &memif_file(&lab, "server"), ..A }.toml());
+    wait_until("the journal has it", || a.text("events --no-follow").contains("link_down east"));
+}
+
 fn memif_file(lab: &Lab, role: &str) -> String {
     let socket = lab.directory().join("memif");
     format!(r#"device = "net_memif9,role={role},socket={},socket-abstract=no""#, socket.display())
