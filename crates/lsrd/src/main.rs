@@ -49,28 +49,39 @@ fn main() -> ExitCode {
     let Some(file) = &cli.config else {
         return cli.print_manual().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
     };
-    match Config::load(file) {
-        Err(diagnostic) => {
-            complain(diagnostic);
-            ExitCode::from(BAD_CONFIGURATION)
-        }
-        Ok(_) if cli.check => {
-            let _ = writeln!(io::stdout(), "{} is valid", file.display());
-            ExitCode::SUCCESS
-        }
-        Ok(config) => match run(&cli, file, config) {
-            Ok(()) => ExitCode::SUCCESS,
-            Err(failure) => {
-                complain(format_args!("lsrd: {}", api::text::escape(&failure.to_string())));
-                ExitCode::FAILURE
-            }
-        },
-    }
+    let outcome = match cli.check {
+        true => Ok(check(file)),
+        false => start(&cli, file),
+    };
+    outcome.unwrap_or_else(|failure| {
+        complain(format_args!("lsrd: {}", api::text::escape(&failure.to_string())));
+        ExitCode::FAILURE
+    })
 }
 
-fn run(cli: &Cli, file: &Path, config: Config) -> Result<(), Failure> {
-    let mut signals =
-        Signals::new([SIGHUP, SIGINT, SIGTERM]).map_err(Failure::system("catch signals"))?;
+fn load(file: &Path) -> Option<Config> {
+    Config::load(file).map_err(complain).ok()
+}
+
+fn check(file: &Path) -> ExitCode {
+    if load(file).is_none() {
+        return ExitCode::from(BAD_CONFIGURATION);
+    }
+    let _ = writeln!(io::stdout(), "{} is valid", file.display());
+    ExitCode::SUCCESS
+}
+
+fn start(cli: &Cli, file: &Path) -> Result<ExitCode, Failure> {
+    // Loading can take seconds. A SIGHUP meanwhile waits, and the others end it at once.
+    let signals = Signals::new([SIGHUP]).map_err(Failure::system("catch signals"))?;
+    let Some(config) = load(file) else { return Ok(ExitCode::from(BAD_CONFIGURATION)) };
+    run(cli, file, config, signals).map(|()| ExitCode::SUCCESS)
+}
+
+fn run(cli: &Cli, file: &Path, config: Config, mut signals: Signals) -> Result<(), Failure> {
+    for signal in [SIGINT, SIGTERM] {
+        signals.add_signal(signal).map_err(Failure::system("catch signals"))?;
+    }
     // Before any other thread starts, so that all of them inherit these.
     dpdk::tap_signals::block();
     let cpus = Placement::settle(&config.dpdk.workers)?;

@@ -1,6 +1,6 @@
 //! Signals, restarts, systemd, and running without privileges.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::Write;
 use std::os::unix::fs::OpenOptionsExt;
 use std::os::unix::net::UnixDatagram;
@@ -48,6 +48,33 @@ fn sighup_reloads_and_a_bad_file_changes_nothing() {
     a.signal(Signal::SIGHUP);
     wait_until("the log points at the fault", || a.log().contains("a.toml:1:"));
     assert_carries(&west, &east, 150);
+}
+
+#[test]
+fn at_start_up_a_sighup_waits_until_the_daemon_can_reload() {
+    let lab = Lab::new();
+    let a = lab.node(&A.toml());
+    a.stop();
+    let transit =
+        |n| format!("[[transit]]\nin.label = {n}\nout = {{ via = 'east', label = {n} }}\n");
+    let [lsrd, config, socket] = [binary("lsrd"), a.config_path(), a.socket_path()];
+    let text =
+        fs::read_to_string(&config).unwrap() + &String::from_iter((1000..51_000).map(transit));
+    fs::write(&config, &text).unwrap();
+
+    let script = format!("exec {lsrd:?} -c {config:?} -s {socket:?}");
+    let mut daemon = lab.namespace().spawn(&["sh", "-c", &script], &lab.directory().join("log"));
+    wait_until("it has read the file, which takes a while to parse", || {
+        let counts = fs::read_to_string(format!("/proc/{}/io", daemon.pid())).unwrap();
+        counts.split_whitespace().nth(1).unwrap().parse::<usize>().unwrap() >= text.len()
+    });
+    daemon.signal(Signal::SIGHUP);
+    wait_until("it has reloaded", || {
+        assert_eq!(daemon.status(), None);
+        daemon.log().contains("reloaded")
+    });
+    daemon.signal(Signal::SIGTERM);
+    assert!(daemon.wait().success());
 }
 
 #[test]
