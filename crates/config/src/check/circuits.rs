@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use super::Unique;
 use crate::draft::Draft;
 use crate::fault::{Place, Result, quoted};
-use crate::{Attachment, Carrier, LabelSpace, Name, Via};
+use crate::{Attachment, Carrier, Interface, LabelSpace, Name, Peer, Via};
 
 pub fn attach(draft: &mut Draft) -> Result<()> {
     find_ports(draft)?;
@@ -27,6 +27,13 @@ pub fn attach(draft: &mut Draft) -> Result<()> {
                 let fault = places.of(&interface.name).key("mpls").fault(
                     "an attachment circuit cannot have mpls = true: its customer could inject labels",
                 );
+                return Err(fault.note(place.key("attachment"), "it is attached here"));
+            }
+            if let Some(key) = ip_key(interface) {
+                let fault = places.of(&interface.name).key(key).fault(format!(
+                    "an attachment circuit cannot have `{key}`, as only its pseudowire sends on \
+                     it; remove the key, or move it to a sub-interface with a VLAN of its own"
+                ));
                 return Err(fault.note(place.key("attachment"), "it is attached here"));
             }
             interface.mpls = false;
@@ -64,6 +71,15 @@ pub fn attach(draft: &mut Draft) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// A key that would have this node send its own ARP, neighbour discovery or IP on `interface`.
+fn ip_key(interface: &Interface) -> Option<&'static str> {
+    match interface.peer {
+        _ if !interface.addresses.is_empty() => Some("addresses"),
+        Peer::NextHop(_) => Some("next_hop"),
+        Peer::PointToPoint | Peer::Mac(_) => None,
+    }
 }
 
 /// Makes a circuit on a sub-interface a VLAN of its port, however the file names it.

@@ -210,6 +210,24 @@ fn an_attachment_circuit_carries_no_labels() {
 }
 
 #[test]
+fn an_attachment_circuit_has_no_ip_of_its_own() {
+    let pseudowire = |attachment: &str| {
+        entry("pseudowire", &format!("name = 'p'; attachment = {attachment}; in.label = 16; {OUT}"))
+    };
+    let ten = entry("interface", "name = 'ten'; parent = 'customer'; vlan = 10");
+    let by_vlan = "{ interface = 'customer', vlan = 10 }";
+    for (key, value) in [("addresses", "['198.51.100.1/24']"), ("next_hop", "'198.51.100.2'")] {
+        let (refused, words) = (format!("{key} = ▶{value}\n"), format!("cannot have `{key}`"));
+        assert_refused(&format!("{refused}{}", pseudowire("▷'customer'")), &words);
+        assert_refused(&format!("{ten}{refused}{}", pseudowire("▷'ten'")), &words);
+        assert_refused(&format!("{ten}{refused}{}", pseudowire(&format!("▷{by_vlan}"))), &words);
+        // The rest of a port is not the circuit's.
+        with(&format!("{key} = {value}\n{}", pseudowire(by_vlan)));
+        with(&format!("{ten}{key} = {value}\n{}", pseudowire("'customer'")));
+    }
+}
+
+#[test]
 fn devices_and_vlans_are_not_shared() {
     let port = |name: &str, device: &str| {
         entry("interface", &format!("name = '{name}'; device = {device}"))
