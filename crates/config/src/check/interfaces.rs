@@ -2,6 +2,8 @@
 
 use std::net::IpAddr;
 
+use hashbrown::HashSet;
+
 use super::Unique;
 use crate::draft::Draft;
 use crate::fault::{Result, quoted};
@@ -11,13 +13,24 @@ pub fn check(draft: &mut Draft) -> Result<()> {
     inherit_mtus(draft)?;
     let Draft { config, places, .. } = draft;
     let (mut devices, mut vlans) = (Unique::new(), Unique::new());
+    let mut represented = HashSet::new();
     for interface in config.interfaces.values() {
         let place = places.of(&interface.name);
         match &interface.carrier {
             Carrier::Device(device) => {
-                let name = device.split(',').next().unwrap_or(device);
+                let (name, options) = device.split_once(',').unwrap_or((device, ""));
+                if options.split(',').any(|option| option.starts_with("representor=")) {
+                    represented.insert(name);
+                }
                 devices.claim(name, place, "device", || {
-                    format!("two interfaces have the device {}; each needs its own", quoted(name))
+                    let remedy = if represented.contains(name) {
+                        "lsrd opens one port of a device, so a representor cannot stand beside \
+                         another or beside its physical function; use the virtual functions' own \
+                         PCI addresses"
+                    } else {
+                        "each needs its own"
+                    };
+                    format!("two interfaces have the device {}; {remedy}", quoted(name))
                 })?;
             }
             Carrier::Vlan { parent, vlan } => vlans.claim((parent, vlan), place, "vlan", || {

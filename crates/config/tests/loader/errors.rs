@@ -236,6 +236,12 @@ fn devices_and_vlans_are_not_shared() {
         &(port("x", "▷'net_tap0,iface=x'") + &port("y", "▶'net_tap0,iface=y'")),
         "its own",
     );
+    let [pf, vf0, vf1] =
+        ["", ",representor=vf0", ",representor=vf1"].map(|rest| format!("'0000:3b:00.0{rest}'"));
+    for (first, second) in [(&vf0, &vf1), (&pf, &vf0), (&vf0, &pf)] {
+        let both = port("x", &format!("▷{first}")) + &port("y", &format!("▶{second}"));
+        assert_refused(&both, "a representor cannot stand beside");
+    }
     let vlan = |name: &str, keys: &str| entry("interface", &format!("name = '{name}'; {keys}"));
     let ten = vlan("x", "parent = 'east'; vlan = 10");
     assert_refused(
