@@ -12,11 +12,8 @@ pub enum Failure {
     Server(#[from] control::StartError),
     #[error("a worker cannot run on CPU {cpu}; choose `workers` from {usable}")]
     NoSuchCpu { cpu: usize, usable: String },
-    #[error(
-        "{needed} MiB of hugepages are needed and {free} MiB are free; reserve more with \
-         `sysctl vm.nr_hugepages={advice}`, or set `hugepages = false` under [dpdk]"
-    )]
-    TooFewHugepages { needed: usize, free: usize, advice: usize },
+    #[error("{0}, or set `hugepages = false` under [dpdk]")]
+    TooFewHugepages(String),
     #[error("{cause}; {remedy}")]
     Dpdk { cause: dpdk::Error, remedy: &'static str },
     #[error("{count} interfaces have a device, but this DPDK takes {}; use VLANs", dpdk::MAX_PORTS)]

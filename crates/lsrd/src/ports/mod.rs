@@ -7,6 +7,7 @@ mod links;
 mod pools;
 mod spec;
 
+use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use dpdk::{Device, Driver, Eal, PortSettings};
@@ -20,7 +21,7 @@ use self::pools::Shape;
 use self::spec::Spec;
 use crate::cpus::Placement;
 use crate::failure::Failure;
-use crate::memory::Memory;
+use crate::memory::{Kernel, Memory};
 use crate::worker::Queues;
 
 /// What a NIC must pass if it refuses to pass all multicast: point-to-point MPLS-TP (RFC 7213
@@ -91,7 +92,10 @@ impl Ports {
             diagnosis::prepare(spec).map_err(|problem| spec.failure(problem))?;
         }
         let shape = Shape::for_ports(&specs, workers);
-        let memory = Memory::choose(config.dpdk.hugepages, |huge| shape.footprint(huge))?;
+        let kernel = Kernel(Path::new("/"));
+        let nodes = specs.iter().filter_map(|spec| kernel.node_of(&spec.first_nic()?)).collect();
+        let footprint = |hugepages| shape.footprint(hugepages);
+        let memory = Memory::choose(config.dpdk.hugepages, kernel, &nodes, footprint)?;
         let eal = eal::start(&config.dpdk, cpus, memory, &specs)?;
 
         let probe = |spec: &Spec| {
@@ -100,8 +104,8 @@ impl Ports {
         };
         let devices = specs.iter().map(probe).collect::<Result<Vec<_>, _>>()?;
         // Ordinary memory has no node of DPDK's choosing.
-        let nodes = devices.iter().filter_map(Device::numa_node);
-        let pools = Pools::new(eal, shape, nodes.filter(|_| memory == Memory::Hugepages))?;
+        let nodes = nodes.into_iter().filter(|_| memory == Memory::Hugepages);
+        let pools = Pools::new(eal, shape, nodes)?;
 
         let mut ports = Self { eal, memory, pools, all: Vec::new(), notes: Vec::new() };
         let mut queues: Vec<_> = (0..workers).map(|_| Queues::default()).collect();

@@ -1,4 +1,4 @@
-//! The packet pools: one for each NUMA node that has a port.
+//! The packet pools: one for each NUMA node that has a NIC.
 
 use std::collections::BTreeMap;
 
@@ -59,10 +59,9 @@ pub fn descriptors(driver: Driver) -> u16 {
 pub struct Pools(BTreeMap<Option<u32>, Pool>);
 
 impl Pools {
+    /// `nodes` names each node once.
     pub fn new(eal: Eal, shape: Shape, nodes: impl Iterator<Item = u32>) -> Result<Self, Failure> {
         let mut nodes: Vec<_> = nodes.map(Some).collect();
-        nodes.sort_unstable();
-        nodes.dedup();
         if nodes.is_empty() {
             nodes.push(None);
         }

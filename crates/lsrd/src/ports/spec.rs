@@ -49,21 +49,23 @@ impl Spec {
 
     /// The value of `key=` in the device string.
     pub fn option(&self, key: &str) -> Option<&str> {
-        let mut options = self.device.split(',').skip(1).filter_map(|pair| pair.split_once('='));
-        options.find(|(name, _)| *name == key).map(|(_, value)| value)
+        self.options().find(|(name, _)| *name == key).map(|(_, value)| value)
+    }
+
+    fn options(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.device.split(',').skip(1).filter_map(|pair| pair.split_once('='))
     }
 
     /// In full, as sysfs spells it.
     pub fn pci_address(&self) -> Option<String> {
-        let (rest, function) = self.device_name().split_once('.')?;
-        let hex = |digits: &str| u32::from_str_radix(digits, 16).ok();
-        let numbers = rest.split(':').map(hex).collect::<Option<Vec<_>>>()?;
-        let (domain, bus, slot) = match numbers[..] {
-            [bus, slot] => (0, bus, slot),
-            [domain, bus, slot] => (domain, bus, slot),
-            _ => return None,
-        };
-        Some(format!("{domain:04x}:{bus:02x}:{slot:02x}.{:x}", hex(function)?))
+        pci_address(self.device_name())
+    }
+
+    /// The PCI address of the device, or of a bond's first member that has one.
+    pub fn first_nic(&self) -> Option<String> {
+        // DPDK 23.11 renamed the key.
+        let mut members = self.options().filter(|(key, _)| matches!(*key, "member" | "slave"));
+        self.pci_address().or_else(|| members.find_map(|(_, member)| pci_address(member)))
     }
 
     pub fn is_virtual(&self) -> bool {
@@ -130,6 +132,18 @@ impl Spec {
     }
 }
 
+fn pci_address(name: &str) -> Option<String> {
+    let (rest, function) = name.split_once('.')?;
+    let hex = |digits: &str| u32::from_str_radix(digits, 16).ok();
+    let numbers = rest.split(':').map(hex).collect::<Option<Vec<_>>>()?;
+    let (domain, bus, slot) = match numbers[..] {
+        [bus, slot] => (0, bus, slot),
+        [domain, bus, slot] => (domain, bus, slot),
+        _ => return None,
+    };
+    Some(format!("{domain:04x}:{bus:02x}:{slot:02x}.{:x}", hex(function)?))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -146,6 +160,13 @@ mod tests {
         for device in ["net_pcap0,rx_pcap=a:b.c", "eth0.10", "", "1:2:3:4.5"] {
             assert_eq!(spec(device, 1500).pci_address(), None);
         }
+    }
+
+    #[test]
+    fn a_bond_lies_where_its_first_nic_does() {
+        let bond = spec("net_bonding0,mode=1,member=net_tap0,member=3b:00.1,member=af:00.0", 1500);
+        assert_eq!(bond.first_nic().as_deref(), Some("0000:3b:00.1"));
+        assert_eq!(spec("net_tap0,iface=east", 1500).first_nic(), None);
     }
 
     #[test]

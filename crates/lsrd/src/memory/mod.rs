@@ -1,0 +1,80 @@
+//! Whether DPDK's memory comes from hugepages.
+
+mod kernel;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeSet;
+
+pub use self::kernel::Kernel;
+use self::kernel::MIB;
+use crate::failure::Failure;
+
+/// For the drivers' own rings and tables, which lie on the node of their NIC too.
+const SPARE: usize = 48 * MIB;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Memory {
+    Hugepages,
+    /// Ordinary pages, of which only those that are touched cost anything.
+    Ordinary {
+        mebibytes: usize,
+    },
+}
+
+impl Memory {
+    /// `footprint` gives the size of a packet pool, with hugepages or without. With them there is
+    /// a pool on each of `nodes`, or one anywhere if that is empty.
+    pub fn choose(
+        wish: Option<bool>,
+        kernel: Kernel,
+        nodes: &BTreeSet<u32>,
+        footprint: impl Fn(bool) -> usize,
+    ) -> Result<Self, Failure> {
+        let needed = |hugepages| (footprint(hugepages) + SPARE).div_ceil(MIB);
+        let ordinary = Self::Ordinary { mebibytes: needed(false) };
+        match (wish, shortage(kernel, nodes, needed(true))) {
+            (Some(false), _) => Ok(ordinary),
+            (_, None) => Ok(Self::Hugepages),
+            (Some(true), Some(shortage)) => Err(Failure::TooFewHugepages(shortage)),
+            (None, Some(shortage)) => {
+                // Virtual ports do well without, but NICs were probably meant to have them.
+                if !nodes.is_empty() {
+                    tracing::warn!("using ordinary memory, because {shortage}");
+                }
+                Ok(ordinary)
+            }
+        }
+    }
+
+    /// Neither kind leaves a file behind, so daemons never collide and `kill -9` needs no cleaning.
+    pub fn eal_options(self) -> Vec<String> {
+        match self {
+            Self::Hugepages => vec!["--in-memory".into()],
+            Self::Ordinary { mebibytes } => {
+                vec!["--no-huge".into(), "--no-shconf".into(), format!("-m{mebibytes}")]
+            }
+        }
+    }
+}
+
+/// What is missing for pools of `each` MiB, and how to reserve it.
+fn shortage(kernel: Kernel, nodes: &BTreeSet<u32>, each: usize) -> Option<String> {
+    let lack = |node: Option<u32>, needed: usize| {
+        let free = kernel.free(node);
+        let place = node.map(|node| format!(" on NUMA node {node}")).unwrap_or_default();
+        (free < needed).then(|| {
+            let command = kernel.command_to_add(node, needed - free);
+            format!(
+                "{needed} MiB of hugepages are needed{place} and {free} MiB are free; reserve \
+                 more with `{command}`"
+            )
+        })
+    };
+    let by_node: Vec<_> = nodes.iter().filter_map(|&node| lack(Some(node), each)).collect();
+    if by_node.is_empty() {
+        lack(None, each * nodes.len().max(1))
+    } else {
+        Some(by_node.join("; "))
+    }
+}
