@@ -104,9 +104,8 @@ impl Port {
         })
     }
 
-    /// Turns the device's address filters off. If it refuses, it is asked for all multicast, and
-    /// failing that for `groups`.
-    pub fn accept_everything(&mut self, groups: &[[u8; 6]]) -> Result<(), Error> {
+    /// Turns the device's address filter off.
+    pub fn accept_everything(&mut self) -> Result<(), Error> {
         let kernel_flags = match &self.link {
             LinkSource::PacketSocket(kernel) => kernel.flags(),
             _ => None,
@@ -123,20 +122,29 @@ impl Port {
             // A virtual device without the setting has no filter either.
             return promiscuous.or_else(|e| if e.is_unsupported() { Ok(()) } else { Err(e) });
         }
-        // Some NICs filter multicast even when promiscuous.
+        promiscuous
+    }
+
+    /// Some NICs filter multicast even when promiscuous.
+    pub fn accept_all_multicast(&mut self) -> Result<(), Error> {
+        if !self.driver.owns_its_address() {
+            return Ok(());
+        }
+        // SAFETY: the port is ours.
+        check("accepting all multicast", || unsafe { sys::rte_eth_allmulticast_enable(self.id) })
+    }
+
+    /// Replaces the list of multicast addresses that a NIC's filter passes.
+    pub fn accept_groups(&mut self, groups: &[[u8; 6]]) -> Result<(), Error> {
+        if !self.driver.owns_its_address() {
+            return Ok(());
+        }
         let mut groups: Vec<_> =
             groups.iter().map(|&addr_bytes| sys::rte_ether_addr { addr_bytes }).collect();
         // SAFETY: the port is ours; the driver copies the list, which has the given length.
-        unsafe {
-            if sys::rte_eth_allmulticast_enable(self.id) != 0 {
-                sys::rte_eth_dev_set_mc_addr_list(
-                    self.id,
-                    groups.as_mut_ptr(),
-                    groups.len() as u32,
-                );
-            }
-        }
-        promiscuous
+        check("joining multicast groups", || unsafe {
+            sys::rte_eth_dev_set_mc_addr_list(self.id, groups.as_mut_ptr(), groups.len() as u32)
+        })
     }
 
     pub fn losses(&mut self) -> Losses {

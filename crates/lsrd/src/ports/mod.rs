@@ -2,6 +2,7 @@
 
 mod diagnosis;
 mod eal;
+mod groups;
 mod layout;
 mod links;
 mod pools;
@@ -23,10 +24,6 @@ use crate::cpus::Placement;
 use crate::failure::Failure;
 use crate::memory::{Kernel, Memory};
 use crate::worker::Queues;
-
-/// What a NIC must pass if it refuses to pass all multicast: point-to-point MPLS-TP (RFC 7213
-/// section 3) and IPv6's all-nodes group.
-const GROUPS: [[u8; 6]; 2] = [[0x01, 0x00, 0x5e, 0x90, 0, 0], [0x33, 0x33, 0, 0, 0, 1]];
 
 /// DPDK and all that lives in it.
 pub struct Ports {
@@ -112,7 +109,7 @@ impl Ports {
         for (id, (spec, device)) in specs.iter().zip(devices).enumerate() {
             let layout = Layout::new((&device).into(), id, specs.len(), workers);
             diagnosis::check_mtu(spec, &device).map_err(|problem| spec.failure(problem))?;
-            let started = ports.start(id, spec, device, layout, &mut queues);
+            let started = ports.start(config, id, spec, device, layout, &mut queues);
             started.map_err(|cause| spec.failure(diagnosis::explain(spec, cause)))?;
         }
         Ok((ports, queues))
@@ -120,6 +117,7 @@ impl Ports {
 
     fn start(
         &mut self,
+        config: &config::Config,
         id: PortId,
         spec: &Spec,
         device: Device,
@@ -162,8 +160,15 @@ impl Ports {
             }
             outcome => outcome?,
         }
-        if let Err(error) = port.accept_everything(&GROUPS) {
+        if let Err(error) = port.accept_everything() {
             self.note(spec, format!("{error}, so attachment circuits on it will miss frames"));
+        }
+        let wanted = groups::wanted(config, &spec.name, spec.mac.unwrap_or(mac));
+        if let Err(error) = groups::join(&mut port, &wanted) {
+            self.note(
+                spec,
+                format!("{error}, so it may miss multicast, such as IPv6 solicitations"),
+            );
         }
         self.all.push(Arc::new(Port {
             spec: spec.clone(),
