@@ -9,7 +9,7 @@ use dpdk_sys as sys;
 use crate::eal::c_string;
 use crate::error::check;
 use crate::link::LinkSource;
-use crate::{Driver, Eal, Error, KernelInterface, MAX_PORTS, Pool, Port, RxQueue, TxQueue};
+use crate::{Driver, Eal, Error, KernelInterface, MAX_PORTS, Pool, Port, RxQueue, TxQueue, fault};
 
 const ETHERNET_MTU: u16 = 1500;
 /// The Ethernet header and the FCS.
@@ -181,6 +181,10 @@ impl Device {
         if settings.is_only_pool {
             conf.txmode.offloads = self.info.tx_offload_capa & sys::SHIM_TX_FAST_FREE;
         }
+        fault::watch(id)?;
+        // SAFETY: the flags lie in the port's own data, and the port is ours.
+        let flags = unsafe { *self.info.dev_flags };
+        conf.intr_conf.set_rmv((flags & sys::SHIM_DEV_INTR_RMV != 0).into());
         // SAFETY: the port is ours and stopped; DPDK copies `conf`.
         check("configuring the device", || unsafe {
             sys::rte_eth_dev_configure(id, rx_queues, tx_queues, &conf)

@@ -8,7 +8,7 @@ use crate::error::check;
 use crate::interrupts::Pause;
 use crate::link::LinkSource;
 use crate::queue::Gate;
-use crate::{Driver, Error, device, poller};
+use crate::{Driver, Error, Fault, device, fault, poller};
 
 /// Dropping a port stops and closes it, which returns the mbufs in its rings. Neither that nor
 /// [`Port::stop`] may happen on a poller's thread, since they wait for the pollers.
@@ -76,6 +76,11 @@ impl Port {
     pub fn link_is_up(&mut self) -> bool {
         // SAFETY: the port is ours.
         self.is_started() && unsafe { self.link.is_up(self.id) }
+    }
+
+    /// Once there is one, it stays.
+    pub fn fault(&self) -> Option<Fault> {
+        fault::of(self.id)
     }
 
     /// In Mbit/s. A virtual device has none, whatever it claims.

@@ -1,4 +1,4 @@
-//! Why the daemon could not start or stop: one sentence each, with its remedy.
+//! Why the daemon could not start, go on or stop: one sentence each, with its remedy.
 
 use std::io;
 
@@ -57,6 +57,8 @@ pub enum Problem {
     SocketTaken(String),
     #[error("it carries an MTU of {limit} at most, not {mtu}; {remedy}")]
     Mtu { mtu: u16, limit: u32, remedy: String },
+    #[error("{0}; lsrd exits, and sets the device up afresh when it is started again")]
+    Lost(dpdk::Fault),
     #[error("{cause}; {remedy}")]
     Refused { cause: dpdk::Error, remedy: &'static str },
 }

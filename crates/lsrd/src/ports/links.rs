@@ -1,13 +1,14 @@
 //! Watches each port's link, and keeps memif clients connected.
 
+use std::process;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use dpdk::Driver;
+use dpdk::{Driver, Fault};
 use forward::PortId;
 
 use super::Port;
-use crate::failure::Failure;
+use crate::failure::{Failure, Problem};
 use crate::threads::{Crew, Stop};
 
 const POLL: Duration = Duration::from_millis(3);
@@ -31,10 +32,14 @@ pub fn watch_links(
             for (id, (port, is_up)) in links.iter_mut().enumerate() {
                 if (round == 0 || port.spec.driver() != Driver::Nic)
                     && let Ok(mut device) = port.device.try_lock()
-                    && device.link_is_up() != *is_up
                 {
-                    *is_up = !*is_up;
-                    report(id, *is_up);
+                    if let Some(fault) = device.fault() {
+                        give_up(port, fault);
+                    }
+                    if device.link_is_up() != *is_up {
+                        *is_up = !*is_up;
+                        report(id, *is_up);
+                    }
                 }
             }
         }
@@ -45,6 +50,14 @@ pub fn watch_links(
         crew.spawn("memif-dial", move |stop| keep_connected(&port, stop))?;
     }
     Ok(())
+}
+
+/// Only a new start is sure to bring the device back. The ports are not stopped first, because a
+/// driver may hang on a device in this state.
+fn give_up(port: &Port, fault: Fault) -> ! {
+    let failure = port.spec.failure(Problem::Lost(fault));
+    crate::complain(format_args!("lsrd: {}", api::text::escape(&failure.to_string())));
+    process::exit(1)
 }
 
 /// The driver dials once, when the port starts, and never again.

@@ -1,0 +1,56 @@
+//! The events after which a port moves nothing until its device is set up afresh.
+
+use std::ffi::{c_int, c_void};
+use std::ptr;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use dpdk_sys as sys;
+
+use crate::error::check;
+use crate::{Error, MAX_PORTS};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Fault {
+    #[error("it needs a reset, as a virtual function does after its physical function's")]
+    Reset,
+    #[error("it was removed")]
+    Removed,
+    #[error("its driver could not recover from a hardware error")]
+    Broken,
+}
+
+const EVENTS: [(sys::rte_eth_event_type, Fault); 3] = [
+    (sys::RTE_ETH_EVENT_INTR_RESET, Fault::Reset),
+    (sys::RTE_ETH_EVENT_INTR_RMV, Fault::Removed),
+    (sys::RTE_ETH_EVENT_RECOVERY_FAILED, Fault::Broken),
+];
+
+/// By port. Static, so that an event that comes while its port closes has somewhere to go.
+static LAST_EVENT: [AtomicU32; MAX_PORTS] =
+    [const { AtomicU32::new(sys::RTE_ETH_EVENT_UNKNOWN) }; MAX_PORTS];
+
+pub(crate) fn watch(port: u16) -> Result<(), Error> {
+    LAST_EVENT[usize::from(port)].store(sys::RTE_ETH_EVENT_UNKNOWN, Ordering::Relaxed);
+    EVENTS.iter().try_for_each(|&(event, _)| {
+        // SAFETY: DPDK checks the port, and `record` lives for ever and reads neither pointer.
+        check("watching for resets", || unsafe {
+            sys::rte_eth_dev_callback_register(port, event, Some(record), ptr::null_mut())
+        })
+    })
+}
+
+pub(crate) fn of(port: u16) -> Option<Fault> {
+    let last = LAST_EVENT[usize::from(port)].load(Ordering::Relaxed);
+    EVENTS.iter().find(|(event, _)| *event == last).map(|&(_, fault)| fault)
+}
+
+/// Runs on a driver's or DPDK's own thread, where the port must not be touched.
+extern "C" fn record(
+    port: u16,
+    event: sys::rte_eth_event_type,
+    _: *mut c_void,
+    _: *mut c_void,
+) -> c_int {
+    LAST_EVENT[usize::from(port)].store(event, Ordering::Relaxed);
+    0
+}
