@@ -152,6 +152,15 @@ impl TxQueue {
             sent
         }
     }
+
+    /// A burst of nothing, in which a bond sends the LACP frames that it has waiting.
+    pub fn nudge(&mut self, _: &Poller) {
+        if self.gate.is_open() {
+            let mut none = [ptr::null_mut()];
+            // SAFETY: as in `send`. With a count of zero the driver takes no mbuf.
+            unsafe { sys::shim_tx_burst(self.port, self.queue, none.as_mut_ptr(), 0) };
+        }
+    }
 }
 
 #[cfg(test)]

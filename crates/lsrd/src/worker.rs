@@ -22,6 +22,8 @@ pub struct Queues {
     pub rx: Vec<(PortId, RxQueue)>,
     /// By port.
     pub tx: Vec<Option<TxQueue>>,
+    /// The bonds among `tx` whose LACP this worker keeps going.
+    pub lacp: Vec<PortId>,
 }
 
 pub struct Worker {
@@ -47,7 +49,7 @@ struct Egress<'a> {
 impl Worker {
     pub fn run(self, poller: &Poller, stop: &Stop) {
         let Self { mut pipeline, queues, mut inbox, outbox, clock, load, may_sleep } = self;
-        let Queues { mut rx, tx } = queues;
+        let Queues { mut rx, tx, lacp } = queues;
         let mut egress = Egress { poller, queues: tx, outbox, clock, has_sent: false };
         let longest_sleep = if may_sleep { LONGEST_SLEEP } else { Duration::ZERO };
         // Else the slow path, which does this too, could keep a sleeping worker from its frames.
@@ -76,6 +78,12 @@ impl Worker {
                 pipeline.receive(&epoch, &mut egress, *port, &mut burst);
             }
             pipeline.flush(&epoch, &mut egress);
+            // LACP needs a burst every 100 ms. One each round costs no more than asking the time.
+            for &port in &lacp {
+                if let Some(queue) = &mut egress.queues[port] {
+                    queue.nudge(poller);
+                }
+            }
 
             if busy || egress.has_sent {
                 timesheet.busy_round();

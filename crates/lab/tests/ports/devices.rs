@@ -124,6 +124,23 @@ fn pcap_switches_one_file_into_another() {
 }
 
 #[test]
+fn an_idle_bond_keeps_sending_lacp() {
+    const SLOW_PROTOCOLS: [u8; 6] = [0x01, 0x80, 0xc2, 0, 0, 2];
+    let lab = Lab::new();
+    let output = lab.directory().join("member.pcap");
+    let is_22_11 = lab.namespace().run("pkg-config --modversion libdpdk").starts_with("22.");
+    let member = if is_22_11 { "slave" } else { "member" };
+    let dpdk = format!(r#"eal_args = ["--vdev=net_pcap0,tx_pcap={}"]"#, output.display());
+    let west = format!(r#"device = "net_bonding0,mode=4,{member}=net_pcap0""#);
+    let a = lab.node(&Router { dpdk: &dpdk, west: &west, east: SINK, ..A }.toml());
+    wait_until("the member has sent two LACP frames", || {
+        fs::read(&output).unwrap().windows(6).filter(|it| *it == SLOW_PROTOCOLS).count() >= 2
+    });
+    assert_eq!(packets(&a, "tx"), 0);
+    assert_stops_whole(&a);
+}
+
+#[test]
 fn after_a_million_frames_from_net_null_every_buffer_is_back() {
     let lab = Lab::new();
     let (west, east) = (r#"device = "net_null0""#, r#"device = "net_null1,size=1500""#);

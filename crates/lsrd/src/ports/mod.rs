@@ -138,7 +138,8 @@ impl Ports {
             mtu: spec.mtu,
             longest_frame: spec.longest_frame(),
             pool: self.pools.near(device.numa_node()),
-            is_only_pool: self.pools.is_single(),
+            // A bond's LACP frames come from a pool of its own.
+            is_only_pool: self.pools.is_single() && !spec.speaks_lacp(),
         };
         let driver_name = device.driver_name().to_owned();
         let (mut port, rx, tx) = device.configure(&settings)?;
@@ -148,6 +149,9 @@ impl Ports {
         workers.iter_mut().for_each(|worker| worker.tx.push(None));
         for (number, queue) in tx.into_iter().enumerate() {
             workers[layout.owner(number)].tx[id] = Some(queue);
+        }
+        if spec.speaks_lacp() {
+            workers[layout.home].lacp.push(id);
         }
 
         let mac = MacAddr(port.mac()?);

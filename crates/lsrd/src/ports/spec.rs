@@ -77,6 +77,12 @@ impl Spec {
         Driver::named(self.device_name(), self.is_virtual())
     }
 
+    /// A bond in mode 4.
+    pub fn speaks_lacp(&self) -> bool {
+        ["net_bonding", "eth_bond"].iter().any(|kind| self.device_name().starts_with(kind))
+            && self.option("mode").is_some_and(|mode| mode.parse() == Ok(4))
+    }
+
     pub fn is_memif_client(&self) -> bool {
         self.driver() == Driver::Memif && !matches!(self.option("role"), Some("server" | "master"))
     }
