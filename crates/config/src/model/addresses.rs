@@ -19,12 +19,10 @@ pub(crate) struct Addresses {
 impl Addresses {
     pub fn new(config: &Config) -> Self {
         let mut addresses = Self::default();
-        let node = &config.node;
-        addresses.own.extend([node.id.node_id.0, node.ipv4_source].map(IpAddr::V4));
-        addresses.own.extend(node.ipv6_source.map(IpAddr::V6));
+        addresses.own.extend(config.local_addresses());
+        addresses.own.insert(config.node.id.node_id.0.into());
         for interface in config.interfaces.values() {
             for network in &interface.addresses {
-                addresses.own.insert(network.addr());
                 let via = Via::Interface(interface.name.clone());
                 addresses.connected.entry(network.trunc()).or_insert(via);
             }
@@ -37,7 +35,18 @@ impl Addresses {
 }
 
 impl Config {
-    /// The Node_ID, a source address, or an address of an interface.
+    /// The destinations that IP delivers to this node. A Node_ID need not be an address
+    /// (identifiers draft, section 4), so a route for exactly it takes it out.
+    pub fn local_addresses(&self) -> impl Iterator<Item = IpAddr> {
+        let node_id = IpAddr::V4(self.node.id.node_id.0);
+        let subnets = self.interfaces.values().flat_map(|interface| &interface.addresses);
+        (subnets.map(IpNet::addr))
+            .chain([self.node.ipv4_source.into()])
+            .chain(self.node.ipv6_source.map(IpAddr::V6))
+            .chain((!self.routes.contains_key(&IpNet::from(node_id))).then_some(node_id))
+    }
+
+    /// A local address, or the Node_ID, which names this node in OAM wherever IP takes it.
     pub fn is_own_address(&self, address: IpAddr) -> bool {
         self.index.addresses.own.contains(&address)
     }

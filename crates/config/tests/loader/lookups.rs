@@ -3,7 +3,7 @@
 use config::{Entry, Name, Owner};
 use wire::Fec;
 
-use crate::{TUNNEL, entry, label, lsp, swap, with};
+use crate::{BASE, TUNNEL, entry, label, lsp, parse, swap, with};
 
 fn name(owner: Owner<'_>) -> &str {
     Entry::from(owner).name().map_or("unnamed", Name::as_str)
@@ -65,6 +65,22 @@ fn the_longest_prefix_wins_among_routes_and_subnets() {
     assert_eq!(to.map(via), [Some("east"), Some("customer"), Some("west"), None]);
     let own = |address: &str| config.is_own_address(address.parse().unwrap());
     assert_eq!(["192.0.2.1", "198.51.100.1", "198.51.100.2"].map(own), [true, true, false]);
+}
+
+#[test]
+fn a_route_for_exactly_the_node_id_wins_unless_that_is_an_address_too() {
+    let is_local = |source: &str, address: &str, prefix: &str| {
+        let base = BASE.replace("global_id", &format!("ipv4_source = '{source}'\nglobal_id"));
+        let route = entry("route", &format!("prefix = '{prefix}'; via = 'east'"));
+        let config = parse(&format!("{base}addresses = '{address}'\n{route}"));
+        let node_id = [192, 0, 2, 1].into();
+        assert!(config.is_own_address(node_id));
+        config.local_addresses().any(|address| address == node_id)
+    };
+    assert!(!is_local("203.0.113.1", "198.51.100.1/24", "192.0.2.1"));
+    assert!(is_local("203.0.113.1", "198.51.100.1/24", "192.0.2.0/31"));
+    assert!(is_local("192.0.2.1", "198.51.100.1/24", "192.0.2.1"));
+    assert!(is_local("203.0.113.1", "192.0.2.1/24", "192.0.2.1"));
 }
 
 #[test]

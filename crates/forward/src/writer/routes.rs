@@ -1,7 +1,5 @@
 //! Writing the IP routes.
 
-use std::net::IpAddr;
-
 use config::{Config, Peer};
 use hashbrown::HashMap;
 use ipnet::IpNet;
@@ -35,13 +33,9 @@ impl Writer {
     /// The routes that our addresses imply.
     fn own_routes(&self, config: &Config) -> HashMap<IpNet, Route> {
         let mut own = HashMap::new();
-        let mut local =
-            [config.node.id.node_id.0, config.node.ipv4_source].map(IpAddr::V4).to_vec();
-        local.extend(config.node.ipv6_source.map(IpAddr::V6));
         for interface in config.interfaces.values() {
             let Some(link) = self.link_ids.get(&interface.name) else { continue };
             for address in &interface.addresses {
-                local.push(address.addr());
                 // A configured peer is the only other station on its link.
                 own.entry(address.trunc()).or_insert(match interface.peer {
                     Peer::Mac(_) => Route::Via(Section::Link(link)),
@@ -53,7 +47,7 @@ impl Writer {
                 }
             }
         }
-        own.extend(local.into_iter().map(|address| (address.into(), Route::Local)));
+        own.extend(config.local_addresses().map(|address| (address.into(), Route::Local)));
         own
     }
 

@@ -1,6 +1,6 @@
 //! A real daemon as the router between two kernel hosts.
 
-use lab::{Host, Lab, Node};
+use lab::{Host, Lab, Node, frame};
 
 fn router(lab: &Lab) -> (Host, Host, Node) {
     let west = lab.host("r:west", &["198.51.100.10/24", "2001:db8:1::10/64"]);
@@ -62,4 +62,20 @@ fn the_kernel_reassembles_our_fragments_and_believes_our_too_big() {
         let route = west.run(&format!("ip route get {target}"));
         assert!(route.contains("mtu 1300"), "{route}");
     }
+}
+
+#[test]
+fn a_route_added_for_a_node_id_that_is_no_address_is_followed() {
+    const ROUTER: &str = r#"
+        node = { name = "r", node_id = "192.0.2.1", ipv4_source = "203.0.113.1" }
+        interface = [{ name = "west" }, { name = "east" }]
+        "#;
+    let lab = Lab::new();
+    let (west, east) = (lab.port("r:west"), lab.port("r:east"));
+    let router = lab.node(ROUTER);
+    let route = r#"route = [{ prefix = "192.0.2.1", via = "east" }]"#;
+    router.reload(&format!("{ROUTER}{route}")).success();
+    let packet = frame::udp("198.51.100.10", "192.0.2.1", &[7; 40]);
+    west.send(&frame::ethernet(frame::POINT_TO_POINT, 0x0800, &packet));
+    assert_eq!(frame::payload(&east.receive())[12..], packet[12..]);
 }
