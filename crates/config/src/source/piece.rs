@@ -57,6 +57,13 @@ impl<'a> Piece<'a> {
             _ if line.into_iter().flatten().any(|part| part.starts_with("```")) => {
                 "; remove the Markdown fence"
             }
+            // These code pages use the byte of a backslash as the second of a character.
+            _ if before
+                .strip_suffix('\\')
+                .is_some_and(|it| it.ends_with(|c: char| !c.is_ascii())) =>
+            {
+                "; if this file is in Shift-JIS, GBK or Big5, save it as UTF-8"
+            }
             "duplicate key" => "; set it once, and start each entry with [[double brackets]]",
             message
                 if ["float", "number", "time", "date"]

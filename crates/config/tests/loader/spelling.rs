@@ -96,3 +96,11 @@ fn a_form_that_cannot_be_read_is_named() {
     assert_refused("MTU = 1500\n▶mtu = 1500", "set twice");
     assert_refused("mac = ▶200000000001", "quotes");
 }
+
+#[test]
+fn a_double_byte_character_that_reads_as_an_escape_is_blamed_on_the_encoding() {
+    let error = Config::parse_bytes(b"[node]\nname = \"\x95\x5c\x83\x4a\"").unwrap_err();
+    assert!(error.message.contains("save it as UTF-8"), "{error}");
+    let error = Config::parse("[node]\nname = \"a\\q\"").unwrap_err();
+    assert!(!error.message.contains("UTF-8"), "{error}");
+}
