@@ -177,6 +177,18 @@ fn keys_that_contradict_one_another_are_refused() {
     );
 }
 
+#[test]
+fn a_prefix_with_host_bits_is_told_its_network_and_its_host() {
+    for (written, network, host) in [
+        ("203.0.113.200/26", "203.0.113.192/26", "203.0.113.200"),
+        ("203.0.113.9 255.255.255.248", "203.0.113.8/29", "203.0.113.9"),
+        ("2001:DB8:0:1f::1/60", "2001:db8:0:10::/60", "2001:db8:0:1f::1"),
+    ] {
+        let route = entry("route", &format!("prefix = ▶'{written}'; via = 'east'"));
+        assert_refused(&route, &format!("write \"{network}\", or \"{host}\" for the host"));
+    }
+}
+
 /// RFC 5960 section 3.1.1 rules out ECMP.
 #[test]
 fn a_prefix_has_one_route() {
