@@ -31,7 +31,7 @@ impl Numbering {
             let why = format!("the request needs {length} bytes, and the MTU of {via} is {room}");
             return self.alarm(cx, transit, MTU_EXCEEDED, &why);
         }
-        let egress = (section::of(cx.config, &out.via), out.label);
+        let egress = (section::of(cx, &out.via), out.label);
         let sighting = Sighting { number: request.hops(), arrived_on, at: cx.now };
         self.ttl_lfib.record(&transit.incoming.key, egress, sighting);
         cx.send_labelled(out, packet);
@@ -69,7 +69,7 @@ impl Numbering {
         arrived_on: Section,
         request: &Message,
     ) -> Result<(), Discard> {
-        let leaves_on = section::of(cx.config, &swap_of(transit).ok_or(UNFIT)?.via);
+        let leaves_on = section::of(cx, &swap_of(transit).ok_or(UNFIT)?.via);
         let backward = Direction { ingress: &transit.incoming.key, number: request.ttl };
         let forward = self.ttl_lfib.find(&(arrived_on, request.label));
         let forward = forward.filter(|&label| label != backward.ingress).ok_or(NO_MATCH)?.clone();

@@ -122,7 +122,7 @@ impl Numbering {
         if request.channel != cx.config.numbering.channel {
             return Err(MALFORMED);
         }
-        let section = section::arrival(cx.config, packet, above);
+        let section = section::arrival(cx, packet, above);
         match packet.hops.get(above + 1).and_then(|hop| hop.owner).ok_or(NO_PATH)? {
             Owner::Transit(transit) => self.record_and_forward(cx, transit, section, &request),
             owner => {
@@ -142,7 +142,7 @@ impl Numbering {
         let hop = packet.path().ok_or(NO_PATH)?;
         let path = match hop.owner.ok_or(NO_PATH)? {
             Owner::Transit(transit) => {
-                let section = section::arrival(cx.config, packet, hop.index);
+                let section = section::arrival(cx, packet, hop.index);
                 return self.receive_at_mip(cx, transit, section, hop.lse, &message);
             }
             owner => Path::of(owner).ok_or(UNFIT)?,

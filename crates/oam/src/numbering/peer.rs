@@ -60,7 +60,7 @@ impl Meps {
         request: &Request,
     ) -> Result<(), Discard> {
         let round = Round::new(request);
-        if !path.co_routed || *arrived_on != section::in_use(cx, &path.out.via) {
+        if !path.co_routed || *arrived_on != section::of(cx, &path.out.via) {
             self.reply(cx, path, &round, Some(Diagnosis::NotCoRouted(0)));
             return Err(NOT_CO_ROUTED);
         }

@@ -1,26 +1,17 @@
 //! Sections as numbering compares and measures them.
 
-use config::{Assignment, Config, Name, Outgoing, Via};
+use config::{Assignment, Name, Outgoing, Via};
 use wire::{Label, Lse};
 
-use crate::health::Health;
 use crate::{Context, Packet};
 
 /// The way to one neighbour, the same for sending and receiving. A tunnel's LSPs are one section.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Section(Name);
 
-/// The section of `via` while every tunnel is on its working LSP.
-pub(super) fn of(config: &Config, via: &Via) -> Section {
-    resolve(config, &Health::default(), via)
-}
-
-/// The section of `via` now. With PHP, it changes when a tunnel switches.
-pub(super) fn in_use(cx: &Context, via: &Via) -> Section {
-    resolve(cx.config, cx.health, via)
-}
-
-fn resolve(config: &Config, health: &Health, via: &Via) -> Section {
+/// With PHP, it changes when a tunnel switches.
+pub(super) fn of(cx: &Context, via: &Via) -> Section {
+    let (config, health) = (cx.config, &*cx.health);
     let lsp = match via {
         Via::Interface(_) => None,
         Via::Lsp(name) => config.lsps.get(name),
@@ -29,16 +20,14 @@ fn resolve(config: &Config, health: &Health, via: &Via) -> Section {
     let Some(lsp) = lsp else { return Section(via.name().clone()) };
     match (&lsp.incoming, &lsp.outs[..]) {
         // After PHP, what arrives shows only the section beneath.
-        (Some(incoming), [out]) if incoming.key.label == Label::IMPLICIT_NULL => {
-            resolve(config, health, &out.via)
-        }
+        (Some(incoming), [out]) if incoming.key.label == Label::IMPLICIT_NULL => of(cx, &out.via),
         _ => Section(lsp.tunnel.as_ref().unwrap_or(&lsp.name).clone()),
     }
 }
 
 /// The section on which the label at `index` arrived.
-pub(super) fn arrival(config: &Config, packet: &Packet, index: usize) -> Section {
-    of(config, &packet.section_of(index))
+pub(super) fn arrival(cx: &Context, packet: &Packet, index: usize) -> Section {
+    of(cx, &packet.section_of(index))
 }
 
 /// `out`, then the way out of each server LSP beneath it, down to one on an interface.

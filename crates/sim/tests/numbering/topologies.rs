@@ -215,3 +215,15 @@ fn between_meps_a_tunnel_with_php_is_the_section_beneath_its_active_lsp() {
     force_switch(&mut net, ["a", "z"]);
     assert_eq!([number(&mut net, "a"), number(&mut net, "z")], [Ok(0), Ok(0)]);
 }
+
+#[test]
+fn at_a_mip_a_tunnel_with_php_is_the_section_beneath_its_active_lsp() {
+    let a = node("a", &(popped_tunnel("east") + &lsp("path", "t", 100, 500)));
+    let swaps = transit(100, "east", 101) + &transit(501, "t", 500);
+    let m1 = node("m1", &(popped_tunnel("west") + &swaps));
+    let (mut net, _) = chain(1, &[a, popper("p"), m1, peer(1, "")]);
+    add_protection(&mut net, "m1");
+    assert_eq!(number(&mut net, "a"), Ok(1));
+    force_switch(&mut net, ["a", "m1"]);
+    assert_eq!([number(&mut net, "a"), number(&mut net, "z")], [Ok(1), Ok(1)]);
+}
