@@ -10,7 +10,7 @@ use crate::{Config, Via};
 
 #[derive(Debug, Default)]
 pub(crate) struct Addresses {
-    own: HashSet<IpAddr>,
+    local: HashSet<IpAddr>,
     connected: HashMap<IpNet, Via>,
     /// Those that routes and subnets have, the longest first.
     prefix_lengths: Vec<u8>,
@@ -19,8 +19,7 @@ pub(crate) struct Addresses {
 impl Addresses {
     pub fn new(config: &Config) -> Self {
         let mut addresses = Self::default();
-        addresses.own.extend(config.local_addresses());
-        addresses.own.insert(config.node.id.node_id.0.into());
+        addresses.local.extend(config.local_addresses());
         for interface in config.interfaces.values() {
             for network in &interface.addresses {
                 let via = Via::Interface(interface.name.clone());
@@ -46,9 +45,13 @@ impl Config {
             .chain((!self.routes.contains_key(&IpNet::from(node_id))).then_some(node_id))
     }
 
+    pub fn is_local_address(&self, address: IpAddr) -> bool {
+        self.index.addresses.local.contains(&address)
+    }
+
     /// A local address, or the Node_ID, which names this node in OAM wherever IP takes it.
     pub fn is_own_address(&self, address: IpAddr) -> bool {
-        self.index.addresses.own.contains(&address)
+        address == self.node.id.node_id.0 || self.is_local_address(address)
     }
 
     /// The longest match among routes and connected subnets. Between equals, the route wins.

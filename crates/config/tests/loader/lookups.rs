@@ -75,7 +75,7 @@ fn a_route_for_exactly_the_node_id_wins_unless_that_is_an_address_too() {
         let config = parse(&format!("{base}addresses = '{address}'\n{route}"));
         let node_id = [192, 0, 2, 1].into();
         assert!(config.is_own_address(node_id));
-        config.local_addresses().any(|address| address == node_id)
+        config.is_local_address(node_id)
     };
     assert!(!is_local("203.0.113.1", "198.51.100.1/24", "192.0.2.1"));
     assert!(is_local("203.0.113.1", "198.51.100.1/24", "192.0.2.0/31"));

@@ -42,7 +42,7 @@ fn may_report(config: &Config, packet: &Packet, ip: &IpPacket) -> bool {
     !(to_group || icmp::is_error(ip) || fragment::is_later_fragment(ip))
         && is_host(config, ip.header.source)
         && is_host(config, ip.header.destination)
-        && !config.is_own_address(ip.header.source)
+        && !config.is_local_address(ip.header.source)
 }
 
 /// How the IP packet `message` reaches `peer`, who sent `packet`.

@@ -124,7 +124,7 @@ impl Host {
     fn is_for_us(&self, config: &Config, packet: &Packet, ip: &IpPacket) -> bool {
         let destination = ip.header.destination;
         let link = self.resolver.macs.link(config, &packet.interface.name);
-        config.is_own_address(destination)
+        config.is_local_address(destination)
             || packet.stack.is_empty() && link.is_some_and(|link| link.owns(destination))
     }
 }

@@ -225,7 +225,7 @@ fn framing(
 
 fn source(config: &Config, probing: &Probing) -> Result<IpAddr, Refused> {
     match probing.source {
-        Some(source) if config.is_own_address(source) => Ok(source),
+        Some(source) if config.is_local_address(source) => Ok(source),
         Some(source) => invalid(format!("{source} is not an address of this node")),
         None if probing.ipv6 && config.node.ipv6_source.is_none() => {
             invalid("this node has no IPv6 address")

@@ -41,7 +41,7 @@ discards! {
     MTU_EXCEEDED = "numbering_mtu_exceeded", "a numbering request that would outgrow the MTU";
     TOO_LONG = "numbering_too_many_mips", "a numbering request whose sign label's TTL ran out";
     NO_MATCH = "numbering_no_match", "a confirmation request that matches no numbering request";
-    CONFLICT = "numbering_conflict", "a confirmation request that contradicts the TTL LFIB";
+    CONFLICT = "numbering_conflict", "a request that contradicts what an earlier numbering found";
     NO_WAY_BACK = "numbering_no_way_back", "a probe for a MIP that has no TTL LFIB entry";
     UNEXPECTED = "numbering_unexpected", "a numbering answer that is late, repeated or misdirected";
 }
