@@ -45,7 +45,9 @@ impl Mbuf {
 
     #[inline]
     fn start(&self) -> *mut u8 {
-        self.header().buf_addr.wrapping_add(self.header().data_off.into())
+        let header = self.header();
+        // SAFETY: the offset lies within our buffer. Saying so spares callers a test for null.
+        unsafe { NonNull::new_unchecked(header.buf_addr).add(header.data_off.into()).as_ptr() }
     }
 
     /// Asks for the start of the frame to be brought into the cache.

@@ -35,6 +35,9 @@ pub enum Priority {
     ByTc,
 }
 
+/// For a whole burst. Copying this takes a few wide moves; filling an array takes one for each.
+pub(crate) static ALL_BY_TC: [Priority; BURST] = [Priority::ByTc; BURST];
+
 impl Priority {
     /// The frame's queue, and the length of that queue at which the frame is dropped.
     fn place(self, qos: &Qos, frame: &[u8]) -> (usize, usize) {

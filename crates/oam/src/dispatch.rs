@@ -74,7 +74,8 @@ fn is_for_any_node(packet: &Packet) -> bool {
 
 /// An echo reply on a pseudowire is addressed to the requester (RFC 6426 section 3.1).
 fn is_for_this_node(cx: &Context, packet: &Packet) -> bool {
-    IpPacket::parse(packet.payload).is_ok_and(|ip| cx.config.is_local_address(ip.header.destination))
+    IpPacket::parse(packet.payload)
+        .is_ok_and(|ip| cx.config.is_local_address(ip.header.destination))
 }
 
 fn expired(protocols: &mut Protocols, cx: &mut Context, packet: &Packet) -> Result<(), Discard> {

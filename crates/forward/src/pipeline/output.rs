@@ -4,6 +4,7 @@ use buffer::{BURST, Buffer, Burst};
 
 use super::{Io, Pass};
 use crate::counters::Meter;
+use crate::egress::ALL_BY_TC;
 use crate::trace::Step;
 use crate::{DropReason, PortId, Priority};
 
@@ -140,7 +141,7 @@ impl<B: Buffer> Pass<'_, B> {
             let sent = &self.tables.ports[port].state.sent;
             transmit(self.io, port, &mut stage.frames, bytes, sent, self.lane.index);
         }
-        let priorities = std::mem::replace(&mut stage.priorities, [Priority::ByTc; BURST]);
+        let priorities = std::mem::replace(&mut stage.priorities, ALL_BY_TC);
         if !stage.frames.is_empty() {
             let sent = staged - stage.frames.len();
             self.hold(port, owned, &priorities[sent..]);

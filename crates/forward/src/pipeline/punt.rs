@@ -34,7 +34,7 @@ impl<B: Buffer> Pass<'_, B> {
         self.police(arrival, Reason::Unresolved, PuntQueue::Exception, Some(next_hop), frame);
     }
 
-    /// An untagged frame whose top label has expired. A forwarding loop makes a flood of them.
+    /// An untagged frame whose top label has expired.
     #[inline(always)]
     pub(super) fn punt_expired(&mut self, link: &Link, frame: B) {
         let arrival = Arrival { link, header_len: HEADER_LEN as u8, popped: 0 };

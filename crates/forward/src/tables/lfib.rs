@@ -75,6 +75,13 @@ impl Word {
         Lse(self.0).label()
     }
 
+    /// The word without its link, if that is `link`.
+    #[inline(always)]
+    pub fn on(self, link: LinkId) -> Option<Self> {
+        let rest = Self(self.0 ^ u32::from(link.0));
+        if rest.link().0 == 0 { Some(rest) } else { None }
+    }
+
     /// For the special words, an id that no link has.
     #[inline(always)]
     pub fn link(self) -> LinkId {

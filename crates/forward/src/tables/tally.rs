@@ -1,7 +1,7 @@
 //! A worker's copy of the platform label space, with its counters.
 //!
 //! Each label takes eight bytes: the word that says what to do, and a small tally beside it. A
-//! swap so touches one cache line, and a million labels take 8 MiB. Every 512 packets the tally is
+//! swap so touches one cache line, and a million labels take 8 MiB. A tally of 511 packets is
 //! carried into a full-size total.
 
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -20,10 +20,9 @@ pub(crate) const LABELS: usize =
 
 /// A tally is nine bits of packets above these bits of bytes.
 const BYTE_BITS: u32 = 23;
-const PACKETS_PER_CARRY: u64 = 1 << (u32::BITS - BYTE_BITS);
 
 /// The longest frame whose bytes cannot run into a tally's packets.
-pub(crate) const MAX_FRAME_LEN: usize = (1 << BYTE_BITS) / PACKETS_PER_CARRY as usize - 1;
+pub(crate) const MAX_FRAME_LEN: usize = (1 << BYTE_BITS >> (u32::BITS - BYTE_BITS)) - 1;
 
 #[repr(align(128))]
 pub(crate) struct Replica {
@@ -61,11 +60,24 @@ impl<'a> Slots<'a> {
     /// Only the replica's worker may call this, with at most [`MAX_FRAME_LEN`] bytes.
     #[inline(always)]
     pub fn count(self, label: Label, bytes: usize) {
-        let tally = &self.slot(label)[1];
-        match tally.load(Relaxed).overflowing_add((1 << BYTE_BITS) + bytes as u32) {
-            (sum, false) => tally.store(sum, Relaxed),
-            (bytes, true) => self.replica.carry(label, bytes),
+        while !self.try_count(label, bytes) {
+            self.carry(label);
         }
+    }
+
+    /// Likewise, but leaves it to the caller to [`carry`](Self::carry) a full tally.
+    #[inline(always)]
+    pub fn try_count(self, label: Label, bytes: usize) -> bool {
+        let tally = &self.slot(label)[1];
+        let sum = tally.load(Relaxed).checked_add((1 << BYTE_BITS) + bytes as u32);
+        sum.inspect(|&sum| tally.store(sum, Relaxed)).is_some()
+    }
+
+    /// Empties the label's tally into its total.
+    #[inline(always)]
+    pub fn carry(self, label: Label) {
+        rarely();
+        self.replica.carry(label);
     }
 }
 
@@ -86,17 +98,17 @@ impl Replica {
         self.slots().slot(label)[0].store(word.0, Release);
     }
 
-    /// Rare, but a call would cost the swap's loop its registers.
+    /// Rare, but a call would cost a loop its registers.
     #[inline(always)]
-    fn carry(&self, label: Label, bytes: u32) {
-        rarely();
+    fn carry(&self, label: Label) {
         let [total_packets, total_bytes] = &self.totals[label.value() as usize % LABELS];
-        let carries = self.carries.load(Relaxed);
+        let tally = &self.slots().slot(label)[1];
+        let (carries, counted) = (self.carries.load(Relaxed), u64::from(tally.load(Relaxed)));
         self.carries.store(carries + 1, Relaxed);
         fence(Release);
-        total_packets.store(total_packets.load(Relaxed) + PACKETS_PER_CARRY, Relaxed);
-        total_bytes.store(total_bytes.load(Relaxed) + u64::from(bytes), Relaxed);
-        self.slots().slot(label)[1].store(0, Relaxed);
+        total_packets.store(total_packets.load(Relaxed) + (counted >> BYTE_BITS), Relaxed);
+        total_bytes.store(total_bytes.load(Relaxed) + counted % (1 << BYTE_BITS), Relaxed);
+        tally.store(0, Relaxed);
         self.carries.store(carries + 2, Release);
     }
 

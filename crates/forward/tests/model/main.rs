@@ -8,12 +8,14 @@ mod random;
 mod reference;
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use buffer::BURST;
 use config::Config;
 use fastrand::Rng;
 use forward::DropReason;
 use forward::trace::{Filter, Point, Tap};
+use wire::MacAddr;
 use wire::punt::Reason;
 
 use self::pair::Pair;
@@ -95,6 +97,38 @@ fn tracing_changes_nothing() {
 #[test]
 fn reloaded_tables_behave_as_new_ones() {
     check(Plan { first_seed: 3 << 32, reloads: 4, ..PLAIN });
+}
+
+/// So many labels that the swap fetches ahead, and so many frames on a few that their tallies fill.
+#[test]
+fn a_large_and_busy_table_fares_the_same() {
+    const LABELS: Range<u32> = 16..70_000;
+    let mut toml = "node = { name = \"r\", node_id = \"192.0.2.1\" }\n".to_owned();
+    toml.extend(
+        (0..PORTS).map(|n| format!("[[interface]]\nname = \"p{n}\"\ndevice = \"net_null{n}\"\n")),
+    );
+    toml.extend(LABELS.map(|label| {
+        let port = if label < 1000 { 1 } else { label % 2 };
+        format!(
+            "[[transit]]\nin.label = {label}\nout = {{ via = \"p{port}\", label = {} }}\n",
+            label + 7
+        )
+    }));
+    let mut pair = Pair::new(Config::parse(&toml).unwrap());
+    let rng = &mut Rng::with_seed(3032);
+    for round in 0..150 {
+        let labels = [16..18, 16..1000, LABELS][round % 3].clone();
+        let frames: Vec<_> = (0..rng.usize(1..=BURST))
+            .map(|_| {
+                let ttl = if rng.one_in(40) { 1 } else { 64 };
+                let lse = (rng.u32(labels.clone()) << 12 | 0x100 | ttl).to_be_bytes();
+                let payload = vec![rng.u8(..); rng.usize(42..200)];
+                [&MacAddr::POINT_TO_POINT.0[..], &[2; 6], &[0x88, 0x47], &lse, &payload].concat()
+            })
+            .collect();
+        pair.compare(0, 0, &frames).unwrap();
+    }
+    pair.check_counters().unwrap();
 }
 
 fn check(plan: Plan) {

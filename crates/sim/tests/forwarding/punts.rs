@@ -106,7 +106,9 @@ fn an_arp_storm_on_one_port_does_not_keep_out_the_replies_on_another() {
 
 #[test]
 fn what_a_distant_host_can_send_shares_no_queue_with_bfd_on_a_path_or_with_neighbours() {
-    let mut worker = Worker::new(r#"addresses = ["2001:db8:1::1/64"]"#);
+    let mut worker = Worker::new(
+        "[[interface]]\nname = \"ten\"\nparent = \"south\"\nvlan = 10\naddresses = [\"2001:db8:1::1/64\"]",
+    );
     let bfd = |source, destination, port: u16| {
         let mut packet = frame::udp(source, destination, 64, &[0; 24]);
         let port_at = packet.len() - 30;

@@ -15,20 +15,10 @@ pub(super) type Done = (u16, Priority);
 /// In place of a port, for a frame that the general path must take.
 pub(super) const GENERAL: u16 = u16::MAX;
 
-/// Likewise, for a frame whose top label has expired.
-pub(super) const EXPIRED: u16 = u16::MAX - 1;
-
 /// Where each frame of a burst is going, by its place.
 pub(super) struct Exits {
     pub ports: [u16; BURST],
     pub priorities: [Priority; BURST],
-}
-
-impl Exits {
-    #[inline(always)]
-    pub fn new() -> Self {
-        Self { ports: [GENERAL; BURST], priorities: [Priority::ByTc; BURST] }
-    }
 }
 
 pub(super) struct Batch<'b, B> {

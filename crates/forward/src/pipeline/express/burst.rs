@@ -2,12 +2,13 @@
 
 use buffer::{BURST, Buffer, Burst};
 
-use super::batch::{Batch, EXPIRED, Exits, GENERAL, Places};
+use super::batch::{Batch, Exits, GENERAL, Places};
 use super::sort::Sorted;
 use super::swap::Swapped;
 use super::{Express, ip};
 use crate::PortId;
 use crate::cpu::tuned;
+use crate::egress::ALL_BY_TC;
 use crate::pipeline::Pass;
 use crate::pipeline::output::length;
 
@@ -39,24 +40,30 @@ impl<B: Buffer> Pass<'_, B> {
             received.add(lane, burst.len(), length(burst));
             return burst.drain(..).for_each(|frame| self.receive_frame(port, frame));
         };
-        let (mut left, mut exits) = (Places::new(), Exits::new());
+        let (mut left, mut ports) = (Places::new(), [GENERAL; BURST]);
         let Swapped { port: shared, mut bytes } =
-            express.swap_burst(burst, &mut exits.ports, &mut left).unwrap_or_else(|| {
+            express.swap_burst(burst, &mut ports, &mut left).unwrap_or_else(|| {
                 left.extend(0..burst.len() as u8);
                 Swapped { port: None, bytes: 0 }
             });
         if let (Some(out), []) = (shared, &left[..]) {
             received.add(lane, burst.len(), bytes);
-            return self.send_burst(out.into(), burst, bytes, &exits.priorities);
+            return self.send_burst(out.into(), burst, bytes, &ALL_BY_TC);
         }
-        if let Some(out) = shared {
-            exits.ports.fill(out);
+        if let Some(out) = shared
+            && left.iter().all(|&place| express.has_expired(burst[usize::from(place)].bytes()))
+        {
+            let frames = burst.len();
+            bytes += self.sift_expired(&express, burst, &left, (out.into(), bytes));
+            return received.add(lane, frames, bytes);
         }
+        let ports = shared.map_or(ports, |out| [out; BURST]);
+        let mut exits = Exits { ports, priorities: ALL_BY_TC };
         bytes += express.forward_all(&mut Batch { frames: burst, exits: &mut exits }, &left);
         received.add(lane, burst.len(), bytes);
 
         let (first, ports) = (exits.ports[0], &exits.ports[..burst.len()]);
-        if ports.iter().fold(first < EXPIRED, |same, &out| same & (out == first)) {
+        if ports.iter().fold(first != GENERAL, |same, &out| same & (out == first)) {
             self.send_burst(first.into(), burst, length(burst), &exits.priorities);
         } else if let Some(out) = shared {
             self.leave_in_runs(&express, burst, out.into(), &left, &exits);
@@ -98,12 +105,12 @@ impl<B: Buffer> Pass<'_, B> {
     fn leave(&mut self, express: &Express, frame: B, exits: &Exits, place: usize) {
         let link = express.link;
         match exits.ports[place % BURST] {
+            GENERAL if express.has_expired(frame.bytes()) => self.punt_expired(link, frame),
             GENERAL => {
                 if let Err(frame) = self.replicate(express, frame) {
                     self.receive_frame(link.port, frame);
                 }
             }
-            EXPIRED => self.punt_expired(link, frame),
             port => self.stage(port.into(), frame, exits.priorities[place % BURST]),
         }
     }

@@ -11,6 +11,7 @@
 mod batch;
 mod burst;
 mod exit;
+mod expired;
 mod ip;
 mod labels;
 mod multipoint;

@@ -3,11 +3,11 @@
 use buffer::{BURST, Buffer};
 use wire::{EtherType, Lse};
 
-use super::batch::{Batch, EXPIRED, GENERAL, Places};
+use super::batch::{Batch, GENERAL, Places};
 use super::labels::top_two;
 use super::{Express, ethertype};
 use crate::cpu::prefetch;
-use crate::tables::{MAX_FRAME_LEN, Word};
+use crate::tables::Word;
 
 /// The pairs are by the number of LSPs that end here first.
 #[derive(Default)]
@@ -39,13 +39,9 @@ impl Express<'_> {
                 kind if kind == EtherType::VLAN || !self.is_ours(head) => {
                     sorted.customers.push(place)
                 }
-                EtherType::MPLS if self.takes_labels => match top_two(head) {
-                    (top, second) if top.ttl() > 1 => {
-                        self.sort_labelled(top, second, place, sorted)
-                    }
-                    (top, _) if top.label().is_reserved() || frame.len() > MAX_FRAME_LEN => {}
-                    _ => *port = EXPIRED,
-                },
+                EtherType::MPLS if self.takes_labels && top_two(head).0.ttl() > 1 => {
+                    self.sort_labelled(top_two(head), place, sorted)
+                }
                 EtherType::IPV4 => sorted.ipv4[0].push(place),
                 EtherType::IPV6 => sorted.ipv6[0].push(place),
                 _ => {}
@@ -56,7 +52,7 @@ impl Express<'_> {
 
     /// Also starts fetching what the labels will need.
     #[inline(always)]
-    fn sort_labelled(&self, top: Lse, second: Lse, place: u8, sorted: &mut Sorted) {
+    fn sort_labelled(&self, (top, second): (Lse, Lse), place: u8, sorted: &mut Sorted) {
         let word = self.slots.word(top.label());
         match word.tail() {
             None => {

@@ -1,18 +1,23 @@
 //! The plain swap of frames that come from one neighbour, as most do in a transit node.
 
+use std::cell::Cell;
+
 use buffer::{BURST, Buffer};
-use wire::EtherType;
 use wire::ethernet::{HEADER_LEN, MIN_FRAME_LEN};
+use wire::{EtherType, Label};
 
 use super::batch::Places;
 use super::labels::top_two;
 use super::ways::Way;
 use super::{Express, ethertype};
 use crate::cpu::{rarely, tuned};
-use crate::tables::{LinkId, MAX_FRAME_LEN};
+use crate::tables::{LinkId, MAX_FRAME_LEN, Slots, Word};
 
-/// Beyond this many labels, their slots do not stay in the nearer caches.
-const MANY_LABELS: usize = 16_384;
+/// Beyond this many labels their slots outgrow the second-level cache, and fetching ahead pays.
+const MANY_LABELS: usize = 65_536;
+
+/// By how many frames.
+const AHEAD: usize = 16;
 
 /// How many frames are asked whether a burst leaves by one link.
 const SAMPLE: usize = 4;
@@ -51,69 +56,121 @@ impl Express<'_> {
             return None;
         }
         let (header, link) = (header_of(first), self.link_of(first));
-        let way = *self.ways.get(link);
+        let (slots, ways, is_large) = (self.slots, self.ways, self.lfib.len() > MANY_LABELS);
+        let way = *ways.get(link);
         let slack = usize::from(way.limit).checked_sub(MIN_FRAME_LEN)?;
         let mut sample = burst.iter().take(SAMPLE).filter_map(|frame| frame.bytes().first_chunk());
         if sample.all(|head| self.link_of(head) == link) {
-            let bytes = tuned(
-                #[inline(always)]
-                move || {
-                    let same_way = |_, other, _| (other == link).then_some(way);
-                    self.swap_each(burst, header, slack, left, same_way)
-                },
-            );
+            let way_for = move |_, word: Word, _| word.on(link).map(|word| (way, word));
+            let bytes = Swap { slots, header, slack, way_for }.all(burst, left, is_large);
             return Some(Swapped { port: Some(way.port), bytes });
         }
-        let bytes = tuned(
-            #[inline(always)]
-            move || {
-                let own_way = |place: usize, link, length: usize| {
-                    let way = self.ways.get(link);
-                    ports[place % BURST] = way.port;
-                    (length <= way.limit.into()).then_some(*way)
-                };
-                self.swap_each(burst, header, MAX_FRAME_LEN, left, own_way)
-            },
-        );
+        let ports: &[_; BURST] =
+            Cell::from_mut(&mut ports[..]).as_slice_of_cells().first_chunk()?;
+        let way_for = move |place: usize, word: Word, length: usize| {
+            let way = ways.get(word.link());
+            ports[place % BURST].set(way.port);
+            (length <= way.limit.into()).then_some((*way, word))
+        };
+        let bytes =
+            Swap { slots, header, slack: MAX_FRAME_LEN, way_for }.all(burst, left, is_large);
         Some(Swapped { port: None, bytes })
     }
+}
 
-    /// A frame may be `slack` longer than the shortest. `way_for` is given its place, its link and
-    /// its length. Returns the length of all that was swapped.
+/// What the loop keeps in its registers.
+#[derive(Clone, Copy)]
+struct Swap<'a, F> {
+    slots: Slots<'a>,
+    /// A frame must have this header, and may be `slack` longer than the shortest.
+    header: (u64, u64),
+    slack: usize,
+    /// From a frame's place, its label's word and its length, what to swap it by.
+    way_for: F,
+}
+
+/// How far the loop has come, and the length of what it has swapped.
+#[derive(Clone, Copy, Default)]
+struct Progress {
+    place: usize,
+    bytes: usize,
+}
+
+impl<F: Copy + Fn(usize, Word, usize) -> Option<(Way, Word)>> Swap<'_, F> {
+    /// Returns the length of all that was swapped.
     #[inline(always)]
-    fn swap_each<B: Buffer>(
-        self,
-        burst: &mut [B],
-        header: (u64, u64),
-        slack: usize,
-        left: &mut Places,
-        mut way_for: impl FnMut(usize, LinkId, usize) -> Option<Way>,
-    ) -> usize {
-        if self.lfib.len() > MANY_LABELS {
-            for head in burst.iter().filter_map(|frame| frame.bytes().first_chunk()) {
-                self.slots.prefetch(top_two(head).0.label());
-            }
+    fn all<B: Buffer>(self, burst: &mut [B], left: &mut Places, is_large: bool) -> usize {
+        let mut done = Progress::default();
+        if is_large {
+            burst.iter().take(AHEAD).for_each(|frame| self.fetch_slot(frame));
+            done = self.go_on::<B, AHEAD>(done, burst, left);
         }
-        let mut bytes = 0;
-        for (place, frame) in burst.iter_mut().enumerate() {
+        self.go_on::<B, 0>(done, burst, left).bytes
+    }
+
+    #[inline(always)]
+    fn fetch_slot<B: Buffer>(&self, frame: &B) {
+        if let Some(head) = frame.bytes().first_chunk() {
+            self.slots.prefetch(top_two(head).0.label());
+        }
+    }
+
+    /// Until only `LOOK` frames remain. Tallies are carried out here, to keep the loop small.
+    #[inline(always)]
+    fn go_on<B: Buffer, const LOOK: usize>(
+        self,
+        mut done: Progress,
+        burst: &mut [B],
+        left: &mut Places,
+    ) -> Progress {
+        loop {
+            let (burst, left) = (&mut *burst, &mut *left);
+            let (now_done, full) = tuned(
+                #[inline(always)]
+                move || self.run::<B, LOOK>(done, burst, left),
+            );
+            let Some(label) = full else { return now_done };
+            self.slots.carry(label);
+            done = now_done;
+        }
+    }
+
+    /// Stops early at a label whose tally is full.
+    #[inline(always)]
+    fn run<B: Buffer, const LOOK: usize>(
+        self,
+        Progress { mut place, mut bytes }: Progress,
+        burst: &mut [B],
+        left: &mut Places,
+    ) -> (Progress, Option<Label>) {
+        while place < burst.len().saturating_sub(LOOK) {
+            if LOOK > 0 {
+                self.fetch_slot(&burst[LOOK..][place]);
+            }
+            let frame = &mut burst[place];
             let length = frame.bytes().len();
-            if length.wrapping_sub(MIN_FRAME_LEN) <= slack
+            if length.wrapping_sub(MIN_FRAME_LEN) <= self.slack
                 && let Some(head) = frame.bytes_mut().first_chunk_mut()
-                && header_of(head).0 == header.0
-                && header_of(head).1 == header.1
+                && header_of(head).0 == self.header.0
+                && header_of(head).1 == self.header.1
                 && let (top, _) = top_two(head)
                 && top.ttl() > 1
-                && let word = self.slots.word(top.label())
-                && let Some(way) = way_for(place, word.link(), length)
+                && let Some((way, word)) =
+                    (self.way_for)(place, self.slots.word(top.label()), length)
             {
-                self.slots.count(top.label(), length);
+                if !self.slots.try_count(top.label(), length) {
+                    rarely();
+                    return (Progress { place, bytes }, Some(top.label()));
+                }
                 way.swap(head, top, word.label());
                 bytes += length;
             } else {
                 rarely();
-                left.push(place as u8);
+                // There is room for every frame, and a way to panic would cost a register.
+                let _ = left.try_push(place as u8);
             }
+            place += 1;
         }
-        bytes
+        (Progress { place, bytes }, None)
     }
 }
