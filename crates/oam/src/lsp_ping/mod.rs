@@ -15,6 +15,7 @@ mod options;
 mod path;
 mod ping;
 mod plan;
+mod probe;
 mod received;
 mod reply;
 mod report;

@@ -1,10 +1,9 @@
 //! One ping: its probes, and what became of each.
 
-use std::net::IpAddr;
 use std::time::Duration;
 
 use config::MAX_MTU;
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 use wire::Time;
 use wire::echo::{Flags, ReturnCode};
 
@@ -14,6 +13,7 @@ use super::judge::judge;
 use super::options::invalid;
 use super::path::Path;
 use super::plan::{Identity, Plan, Request, target};
+use super::probe::{MAX_LEAVES, Probe};
 use super::received::Received;
 use super::{
     Answer, Obstacle, Outcome, Ping, Refused, Report, Reverse, Sizes, Tally, UNEXPECTED_REPLY,
@@ -21,7 +21,6 @@ use super::{
 use crate::{Context, Discard, ExchangeId, Timers};
 
 const MAX_IN_FLIGHT: usize = 1024;
-pub const MAX_LEAVES: usize = 1024;
 /// Marks the sequence number of a request that asks for another return path than the operator's.
 const BY_OTHER_PATH: u32 = 1 << 31;
 const MIN_INTERVAL: Duration = Duration::from_millis(1);
@@ -40,20 +39,6 @@ pub struct Pinging {
     in_flight: HashMap<u32, Probe>,
     timeouts: Timers<u32>,
     tally: Tally,
-}
-
-#[derive(Debug)]
-struct Probe {
-    /// When its latest requests left.
-    sent: Time,
-    size: usize,
-    /// The LSP that a tunnel was on.
-    path: config::Name,
-    is_fallback: bool,
-    responders: HashSet<Option<IpAddr>>,
-    /// Replies by other paths, which count only if the first path stays silent again.
-    held: Vec<Answer>,
-    failed: bool,
 }
 
 impl Pinging {
@@ -124,16 +109,7 @@ impl Pinging {
         };
         let (size, obstacle) = self.plan.send(cx, path, self.request(sequence));
         if obstacle.is_none() && self.plan.expects_replies() {
-            let probe = Probe {
-                sent: cx.now,
-                size,
-                path: path.name().clone(),
-                is_fallback: false,
-                responders: HashSet::new(),
-                held: Vec::new(),
-                failed: false,
-            };
-            self.await_reply(cx, sequence, probe);
+            self.await_reply(cx, sequence, Probe::new(cx.now, size, path.name().clone()));
             self.next_send.take_if(|_| interval.is_zero());
         } else {
             self.tally.sent += 1;
@@ -248,8 +224,9 @@ impl Exchange for Pinging {
             answer = self.by_other_path(cx, tested, answer);
         }
         let probe = self.in_flight.get_mut(&sequence).ok_or(UNEXPECTED_REPLY)?;
-        if answer.reverse == Reverse::Silent {
-            return probe.hold(answer, if self.is_multipoint { MAX_LEAVES } else { 1 });
+        // A responder without RFC 7110 calls mode 5 malformed, and may yet answer the others.
+        if is_other && (answer.reverse == Reverse::Silent || answer.forward_works().is_none()) {
+            return probe.hold(answer, self.is_multipoint);
         }
         probe.count(&answer).then_some(()).ok_or(UNEXPECTED_REPLY)?;
         let size = probe.size;
@@ -286,24 +263,6 @@ impl Exchange for Pinging {
             && tally.succeeded == tally.sent
             && tally.leaves.values().all(|&replies| replies == tally.sent);
         (Report::PingEnded(Box::new(tally)), success)
-    }
-}
-
-impl Probe {
-    /// Counts a responder's first answer, and says whether this was it.
-    fn count(&mut self, answer: &Answer) -> bool {
-        let is_new = self.responders.len() < MAX_LEAVES && self.responders.insert(answer.responder);
-        self.failed |= is_new && !answer.is_success();
-        is_new
-    }
-
-    fn hold(&mut self, answer: Answer, responders: usize) -> Result<(), Discard> {
-        let is_repeat = self.held.iter().any(|held| held.responder == answer.responder);
-        if is_repeat || self.held.len() >= responders {
-            return Err(UNEXPECTED_REPLY);
-        }
-        self.held.push(answer);
-        Ok(())
     }
 }
 

@@ -5,7 +5,10 @@ use std::time::Duration;
 use api::Request;
 use api::ping::Verdict::*;
 use api::ping::{Item, Ping};
+use etherparse::PacketBuilder;
+use sim::{Network, frame};
 
+use crate::bytes::Echo;
 use crate::networks::*;
 
 fn with_fallback(name: &str) -> Ping {
@@ -82,5 +85,39 @@ fn another_way_back_avoids_the_servers_of_the_reverse_direction() {
             assert_eq!(verdicts(&outcome), (Good, Broken), "{dialect} {name}");
             assert_eq!(answers(&outcome)[0].via.as_deref(), Some("protect"));
         }
+    }
+}
+
+/// Has `a` receive by IP a reply to `request` that has `code` and no TLVs.
+fn answer_by_ip(net: &mut Network, request: &Echo, code: u8) {
+    let mut message = request.message[..32].to_vec();
+    (message[4], message[6]) = (2, code);
+    let mut packet = Vec::new();
+    let builder = PacketBuilder::ipv4([192, 0, 2, 4], [192, 0, 2, 1], 255);
+    builder.udp(3503, request.ports.unwrap().0).write(&mut packet, &message).unwrap();
+    let mut reply = frame::ip(&packet);
+    reply[..6].copy_from_slice(&net.mac("a:spare").0);
+    net.inject("a:spare", &reply);
+    net.run_for(Duration::from_millis(1));
+}
+
+/// To a responder without RFC 7110, mode 5 is malformed: code 1 (RFC 8029 section 4.4).
+#[test]
+fn a_rejected_retry_counts_only_if_no_other_reply_judges_the_forward_path() {
+    for (replies, expected) in [(&[(2, 3), (5, 1)][..], 3), (&[(5, 1), (2, 3)], 3), (&[(5, 1)], 1)]
+    {
+        let mut net = line(Line { routed: true, ..Line::default() });
+        net.faults_from("b:east").loss = 1.0;
+        let exchange = net.start("a", &Request::Ping(Ping { count: 1, ..with_fallback("lsp") }));
+        net.run_for(Duration::from_millis(2100));
+        let sent = net.take_sent("a:east").into_iter();
+        let requests: Vec<_> = sent.filter_map(|sent| Echo::read("east", sent.frame)).collect();
+        for &(mode, code) in replies {
+            answer_by_ip(&mut net, requests.iter().find(|it| it.mode() == mode).unwrap(), code);
+        }
+        let outcome = net.finish::<Item>(exchange);
+        let codes: Vec<_> = answers(&outcome).iter().map(|answer| answer.return_code).collect();
+        assert_eq!(codes, [expected], "{replies:?}");
+        assert_eq!(verdicts(&outcome) == (Good, Broken), expected == 3, "{replies:?}");
     }
 }
