@@ -23,6 +23,8 @@ use crate::{Context, Discard, ExchangeId, Timers};
 const MAX_IN_FLIGHT: usize = 1024;
 /// Marks the sequence number of a request that asks for another return path than the operator's.
 const BY_OTHER_PATH: u32 = 1 << 31;
+/// Marks that of a repeat, so that a late reply to the first request is not taken for its answer.
+const REPEATED: u32 = 1 << 30;
 const MIN_INTERVAL: Duration = Duration::from_millis(1);
 
 #[derive(Debug)]
@@ -74,7 +76,7 @@ impl Pinging {
             plan,
             is_multipoint: path.is_multipoint() && options.probing.responder.is_none(),
             last_sequence: 0,
-            total: total.min(BY_OTHER_PATH - 1),
+            total: total.min(REPEATED - 1),
             next_send: Some(cx.now),
             in_flight: HashMap::new(),
             timeouts: Timers::default(),
@@ -141,9 +143,9 @@ impl Pinging {
             return self.settle(cx, !probe.failed);
         }
         match (&self.fallback, target(cx, &probe.path)) {
-            (Some(fallback), Ok(path)) if !probe.is_fallback => {
+            (Some(fallback), Ok(path)) if probe.retried.is_none() => {
                 self.retry(cx, fallback, path, sequence);
-                let probe = Probe { sent: cx.now, is_fallback: true, ..probe };
+                let probe = Probe { retried: Some(cx.now), ..probe };
                 return self.await_reply(cx, sequence, probe);
             }
             (Some(Fallback { is_conclusive: true, .. }), Ok(_)) => self.tally.forward.note(false),
@@ -157,14 +159,15 @@ impl Pinging {
     /// The first request is repeated before and after the others: loss on the way out that takes
     /// it and spares them looks just like a dead return path.
     fn retry(&self, cx: &mut Context, fallback: &Fallback, path: Path, sequence: u32) {
-        self.plan.send(cx, path, self.request(sequence));
+        let repeat = || Request { sequence: sequence | REPEATED, ..self.request(sequence) };
+        self.plan.send(cx, path, repeat());
         for plan in &fallback.plans {
             let request = self.request(sequence);
             // An unpadded reply, so that the other path's MTU plays no part.
             let padding = request.padding.map(|(size, _)| (size, false));
             plan.send(cx, path, Request { sequence: sequence | BY_OTHER_PATH, padding, ..request });
         }
-        self.plan.send(cx, path, self.request(sequence));
+        self.plan.send(cx, path, repeat());
     }
 
     fn settle(&mut self, cx: &Context, success: bool) {
@@ -213,13 +216,13 @@ impl Pinging {
 
 impl Exchange for Pinging {
     fn receive(&mut self, cx: &mut Context, received: &Received) -> Result<(), Discard> {
-        let sequence = received.header.sequence & !BY_OTHER_PATH;
-        let is_other = sequence != received.header.sequence;
-        let probe = self.in_flight.get(&sequence).filter(|probe| probe.is_fallback || !is_other);
-        let probe = probe.ok_or(UNEXPECTED_REPLY)?;
+        let marks = received.header.sequence & (BY_OTHER_PATH | REPEATED);
+        let (sequence, is_other) = (received.header.sequence ^ marks, marks & BY_OTHER_PATH != 0);
+        let probe = self.in_flight.get(&sequence).ok_or(UNEXPECTED_REPLY)?;
+        let sent = if marks == 0 { probe.sent } else { probe.retried.ok_or(UNEXPECTED_REPLY)? };
         let tested = target(cx, &probe.path).or(Err(UNEXPECTED_REPLY))?;
-        let mut answer = judge(cx, received, &self.plan, tested, probe.sent)?;
-        answer.is_fallback = probe.is_fallback;
+        let mut answer = judge(cx, received, &self.plan, tested, sent)?;
+        answer.is_fallback = probe.retried.is_some();
         if is_other {
             answer = self.by_other_path(cx, tested, answer);
         }

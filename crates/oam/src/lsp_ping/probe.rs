@@ -13,12 +13,13 @@ pub const MAX_LEAVES: usize = 1024;
 
 #[derive(Debug)]
 pub struct Probe {
-    /// When its latest requests left.
+    /// When its first request left.
     pub sent: Time,
     pub size: usize,
     /// The LSP that a tunnel was on.
     pub path: Name,
-    pub is_fallback: bool,
+    /// When the requests of the fallback left.
+    pub retried: Option<Time>,
     pub responders: HashSet<Option<IpAddr>>,
     /// Replies by other paths, which count only if the first path stays silent again.
     pub held: Vec<Answer>,
@@ -28,7 +29,7 @@ pub struct Probe {
 impl Probe {
     pub fn new(sent: Time, size: usize, path: Name) -> Self {
         let (responders, held) = Default::default();
-        Self { sent, size, path, is_fallback: false, responders, held, failed: false }
+        Self { sent, size, path, retried: None, responders, held, failed: false }
     }
 
     /// Counts a responder's first answer, and says whether this was it.

@@ -79,7 +79,7 @@ pub struct Answer {
     pub reverse: Reverse,
     /// The LSP or pseudowire that the reply came on.
     pub came_on: Option<Name>,
-    /// The first request drew silence, and this answers the second.
+    /// The first request timed out, and this came during the second attempt.
     pub is_fallback: bool,
     pub mappings: Vec<Mapping>,
     pub arrival: Option<Arrival>,

@@ -121,3 +121,19 @@ fn a_rejected_retry_counts_only_if_no_other_reply_judges_the_forward_path() {
         assert_eq!(verdicts(&outcome) == (Good, Broken), expected == 3, "{replies:?}");
     }
 }
+
+/// Each of the six cables on the way takes 0.1 ms, but for the one that is slowed.
+#[test]
+fn a_reply_during_the_second_attempt_is_timed_from_the_request_that_it_answers() {
+    for (loss, delay_us, round_trip_us) in [(0.0, 2_500_000, 2_500_500), (1.0, 100, 600)] {
+        let mut net = line(Line::default());
+        net.faults_from("c:west").loss = loss;
+        net.faults_from("c:west").delay = Duration::from_micros(delay_us);
+        let exchange = net.start("a", &Request::Ping(Ping { count: 1, ..with_fallback("lsp") }));
+        net.run_for(Duration::from_secs(1));
+        net.faults_from("c:west").loss = 0.0;
+        let outcome = net.finish::<Item>(exchange);
+        let times: Vec<_> = answers(&outcome).iter().map(|it| it.round_trip_ns / 1000).collect();
+        assert_eq!((times, outcome.succeeded()), (vec![round_trip_us], false));
+    }
+}
