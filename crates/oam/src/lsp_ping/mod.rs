@@ -20,6 +20,7 @@ mod received;
 mod reply;
 mod report;
 mod responder;
+mod segments;
 mod select;
 mod spelling;
 mod trace;

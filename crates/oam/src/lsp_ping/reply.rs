@@ -12,6 +12,7 @@ use super::downstream::arrival;
 use super::framing::{Framing, ip_channel, own_address};
 use super::path::fec_of;
 use super::received::Received;
+use super::segments;
 use super::select::{Lane, Selection, Selector, Way};
 use super::spelling::is_in;
 use super::validate::Verdict;
@@ -166,10 +167,18 @@ impl Reply<'_, '_> {
         if !lane.is_pseudowire {
             return on_lsp;
         }
-        // An ACH marks the reply wherever it ends. Without one, only the alert or expiry at the
-        // requester keeps VCCV from the customer (RFC 6073 section 9.5.3).
         let alert = received.packet.punted.reason == Reason::RouterAlert;
-        let ttl = if ach || alert { 255 } else { lane.distance.unwrap_or(1) };
+        let pw_label = received.hops().rfind(|hop| !hop.lse.label().is_reserved());
+        let expired = pw_label.is_some_and(|hop| hop.lse.ttl() <= 1);
+        let ttl = match lane.distance {
+            _ if alert || ach && !expired => 255,
+            // Expiry is answered with expiry (RFC 5085 section 5.1.3).
+            Some(distance) => distance,
+            // An ACH marks the reply wherever it ends. Without one, too high a TTL would take it
+            // to the customer (RFC 6073 section 9.5.3).
+            None if ach && segments::has_several(self.selector, lane) => 255,
+            None => 1,
+        };
         Framing { alert, ttl, gal: received.has_gal(), ..on_lsp }
     }
 

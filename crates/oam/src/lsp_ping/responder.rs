@@ -15,6 +15,7 @@ use wire::{Fec, Time, ip};
 use super::path::Path;
 use super::received::{Received, Stop};
 use super::reply::Reply;
+use super::segments::distance;
 use super::select::{Lane, Selector, Way, modes};
 use super::spelling::binding_of;
 use super::validate::{Verdict, validate};
@@ -200,9 +201,7 @@ fn implied_choice(faults: &Faults) -> PathChoice {
 }
 
 fn reverse_at_egress<'a>(numbering: &Numbering, tested: Path<'a>) -> Option<Lane<'a>> {
-    let lane = Lane::of(tested)?;
-    let mips = lane.is_pseudowire.then(|| numbering.status(tested.name())?.mips).flatten();
-    Some(Lane { distance: mips.map(|mips| mips.saturating_add(1)), ..lane })
+    Some(Lane { distance: distance(numbering, tested), ..Lane::of(tested)? })
 }
 
 fn reverse_in_transit<'a>(

@@ -68,7 +68,7 @@ fn mode_4_in_ip_on_the_gach_or_with_pw_ttl_1_is_answered_in_the_same_encapsulati
     for (labels, ach, source, expected) in [
         (&[(100, 255), GAL][..], "10000021", A, &[(200, 255), GAL][..]),
         (&[(100, 255), GAL], "10000057", "2001:db8::1", &[(200, 255), GAL]),
-        (&[(500, 1)], "10000021", A, &[(501, 255)]),
+        (&[(500, 1)], "10000021", A, &[(501, 1)]),
         (&[(510, 1)], "", A, &[(511, 1)]),
     ] {
         let reply = Responder::new("").ask(&on_channel(labels, ach, &in_udp(source, &message)));

@@ -8,6 +8,7 @@ use sim::Network;
 
 use crate::bytes::*;
 use crate::networks::*;
+use crate::responder::Responder;
 
 /// A pseudowire from `a` to `d`, switched at `b` and `c`, and numbered.
 fn three_segments(control_word: bool) -> Network {
@@ -65,4 +66,35 @@ fn a_ttl_that_could_carry_an_unmarked_request_to_the_customer_is_refused() {
         let expected = if is_safe { Ok(true) } else { Err(RefusalKind::Invalid) };
         assert_eq!(outcome.result.map_err(|refusal| refusal.kind), expected);
     }
+}
+
+/// RFC 5085 section 5.1.3. The tunnel `a-d` ends at the requester, and `elsewhere` does not.
+#[test]
+fn unnumbered_pw_ttl_1_is_answered_with_1_unless_something_shows_several_segments() {
+    let from_s_pe = ", fec = { pw128 = { sender = '192.0.2.9', remote = '192.0.2.4', pw_id = 7 } }";
+    for (via, fec, source, ttl) in [
+        ("a-d", "", A, 1),
+        ("a-d", "", "2001:db8::1", 1),
+        ("elsewhere", "", A, 255),
+        ("west", from_s_pe, A, 255),
+    ] {
+        let mut d = Responder::new(&format!(
+            "[[pseudowire]]\nname = 'x'\nattachment = 'plain'\n\
+             in = {{ label = 520{fec} }}\nout = {{ via = '{via}', label = 521 }}"
+        ));
+        let ach = if source == A { "10000021" } else { "10000057" };
+        let packet = in_udp(source, &request(0, 4, &tlv(1, "0010 0004 00000000")));
+        let reply = d.ask(&on_channel(&[(520, 1)], ach, &packet));
+        assert_eq!(reply.labels.last(), Some(&(521, ttl)), "{via} {source}");
+    }
+}
+
+#[test]
+fn a_reply_to_an_expired_request_leaves_with_the_numbered_distance() {
+    let mut net = three_segments(true);
+    net.take_sent("d:west");
+    assert!(run(&mut net, Ping { count: 1, ttl: Some(3), ..ping("pw") }).succeeded());
+    let sent = net.take_sent("d:west").into_iter();
+    let labels: Vec<_> = sent.filter_map(|it| Some(Echo::read("west", it.frame)?.labels)).collect();
+    assert_eq!(labels, [[(501, 3)]]);
 }
