@@ -38,7 +38,9 @@ impl SlowPath {
             fallback: request.fallback,
         };
         self.oam
-            .with(now, |protocols, cx| protocols.lsp_ping.ping(cx, exchange, ping))
+            .with(now, |protocols, cx| {
+                protocols.lsp_ping.ping(cx, exchange, &protocols.numbering, ping)
+            })
             .map_err(refusal)
     }
 

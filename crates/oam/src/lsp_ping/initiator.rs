@@ -11,6 +11,7 @@ use super::plan::Identity;
 use super::received::Received;
 use super::trace::Tracing;
 use super::{Ping, Refused, Report, TIMERS_PER_TICK, Trace, UNEXPECTED_REPLY};
+use crate::numbering::Numbering;
 use crate::{Context, Discard, Effect, ExchangeId};
 
 pub const MAX_EXCHANGES: usize = 64;
@@ -45,9 +46,15 @@ pub struct Initiator {
 }
 
 impl Initiator {
-    pub fn ping(&mut self, cx: &mut Context, id: ExchangeId, ping: Ping) -> Result<(), Refused> {
+    pub fn ping(
+        &mut self,
+        cx: &mut Context,
+        id: ExchangeId,
+        numbering: &Numbering,
+        ping: Ping,
+    ) -> Result<(), Refused> {
         let identity = self.admit(cx, ping.timeout)?;
-        let exchange = Box::new(Pinging::start(cx, id, identity, ping)?);
+        let exchange = Box::new(Pinging::start(cx, id, numbering, identity, ping)?);
         self.run(cx, identity, Running { id, port: identity.port, exchange });
         Ok(())
     }

@@ -64,8 +64,14 @@ pub struct LspPing {
 
 impl LspPing {
     /// Starts a ping. Its [`Report`]s follow as effects.
-    pub fn ping(&mut self, cx: &mut Context, id: ExchangeId, ping: Ping) -> Result<(), Refused> {
-        self.initiator.ping(cx, id, ping)
+    pub fn ping(
+        &mut self,
+        cx: &mut Context,
+        id: ExchangeId,
+        numbering: &Numbering,
+        ping: Ping,
+    ) -> Result<(), Refused> {
+        self.initiator.ping(cx, id, numbering, ping)
     }
 
     pub fn trace(&mut self, cx: &mut Context, id: ExchangeId, trace: Trace) -> Result<(), Refused> {

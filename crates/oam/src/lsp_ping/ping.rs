@@ -15,9 +15,11 @@ use super::path::Path;
 use super::plan::{Identity, Plan, Request, target};
 use super::probe::{MAX_LEAVES, Probe};
 use super::received::Received;
+use super::segments::distance;
 use super::{
     Answer, Obstacle, Outcome, Ping, Refused, Report, Reverse, Sizes, Tally, UNEXPECTED_REPLY,
 };
+use crate::numbering::Numbering;
 use crate::{Context, Discard, ExchangeId, Timers};
 
 const MAX_IN_FLIGHT: usize = 1024;
@@ -47,6 +49,7 @@ impl Pinging {
     pub fn start(
         cx: &mut Context,
         id: ExchangeId,
+        numbering: &Numbering,
         identity: Identity,
         options: Ping,
     ) -> Result<Self, Refused> {
@@ -59,10 +62,11 @@ impl Pinging {
             return invalid("the TTL must be at least 1");
         }
         // RFC 6073 section 9.5.3.
-        if options.ttl > Some(1) && plan.relies_on_expiry() {
-            return invalid(
-                "without a control word, a TTL above 1 could reach the customer: use the GAL",
-            );
+        let reach = distance(numbering, path).unwrap_or(1);
+        if options.ttl > Some(reach) && plan.relies_on_expiry() {
+            return invalid(format!(
+                "without a control word, a TTL above {reach} could reach the customer: use the GAL"
+            ));
         }
         if options.fallback && !plan.expects_replies() {
             return invalid("a fallback needs a reply");

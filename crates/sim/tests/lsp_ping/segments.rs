@@ -98,3 +98,17 @@ fn a_reply_to_an_expired_request_leaves_with_the_numbered_distance() {
     let labels: Vec<_> = sent.filter_map(|it| Some(Echo::read("west", it.frame)?.labels)).collect();
     assert_eq!(labels, [[(501, 3)]]);
 }
+
+#[test]
+fn an_unmarked_request_may_go_as_far_as_numbering_has_counted() {
+    let mut net = three_segments(false);
+    let probing = Probing { vccv: Some(Vccv::Ttl), ..Probing::default() };
+    let with = |ttl| Ping { count: 1, ttl: Some(ttl), probing: probing.clone(), ..ping("pw") };
+    for (ttl, host, code) in [(1, 2, 8), (2, 3, 8), (3, 4, 3)] {
+        let outcome = run(&mut net, with(ttl));
+        let seen: Vec<_> = answers(&outcome).iter().map(|it| (it.from, it.return_code)).collect();
+        assert_eq!(seen, [(Some([192, 0, 2, host].into()), code)], "TTL {ttl}");
+    }
+    assert_eq!(run(&mut net, with(4)).result.unwrap_err().kind, RefusalKind::Invalid);
+    assert_eq!((net.take_sent("a:customer"), net.take_sent("d:customer")), (vec![], vec![]));
+}
