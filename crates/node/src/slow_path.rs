@@ -159,7 +159,7 @@ impl SlowPath {
     fn carry_out(&mut self, now: Time, effect: Effect) {
         match effect {
             Effect::Transmit { packet, urgent } => self.transmit(packet, urgent),
-            Effect::Select { tunnel, role } => self.tables.select(&tunnel, role),
+            Effect::Select { tunnel, lsp } => self.tables.select(&tunnel, &lsp),
             Effect::Block { path, blocked } => self.tables.block(&path, blocked),
             Effect::Neighbour { interface, address, mac } => {
                 self.tables.set_neighbour(&interface, address, mac)

@@ -2,7 +2,7 @@
 
 use std::net::IpAddr;
 
-use config::{Assignment, Name, Role, Via};
+use config::{Assignment, Name, Via};
 use wire::{EtherType, MacAddr, Tc, Time};
 
 use crate::{lsp_ping, numbering};
@@ -14,10 +14,11 @@ pub enum Effect {
         packet: Transmit,
         urgent: bool,
     },
-    /// Moves a tunnel's traffic to its working or its protection LSP.
+    /// Moves a tunnel's traffic to one of its LSPs. A role would not do: during a reload, the
+    /// tables have the new roles before the protocols do.
     Select {
         tunnel: Name,
-        role: Role,
+        lsp: Name,
     },
     /// Stops or resumes the data that arrives on an LSP, a pseudowire or an interface.
     /// Its own OAM still arrives.

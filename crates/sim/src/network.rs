@@ -110,7 +110,19 @@ impl Network {
     }
 
     pub fn reload(&mut self, node: &str, toml: &str) {
-        self.with(node, |router, now| router.reload(now, router::parse(toml)));
+        let new = router::parse(toml);
+        self.with(node, |router, now| {
+            let changes = router.write_tables(&new);
+            router.adopt(now, new, &changes);
+        });
+    }
+
+    /// A reload in which `meanwhile` runs once the tables have changed, before the slow path knows.
+    pub fn reload_around(&mut self, node: &str, toml: &str, meanwhile: impl FnOnce(&mut Self)) {
+        let new = router::parse(toml);
+        let changes = self.with(node, |router, _| router.write_tables(&new));
+        meanwhile(self);
+        self.with(node, |router, now| router.adopt(now, new, &changes));
     }
 
     /// The router loses all its state and starts again with the same configuration.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use buffer::{Buffer, Burst, HeapBuffer};
-use config::Config;
+use config::{Change, Config};
 use crossbeam_channel::Receiver;
 use forward::{DropReason, Epoch, Io, Pipeline, PortId, Priority, PuntReceiver, Tables, Writer};
 use node::{Event, SlowPath};
@@ -119,12 +119,18 @@ impl Router {
         counter.unwrap_or_else(|| panic!("no punt counter is called {name}")).1
     }
 
-    pub(crate) fn reload(&mut self, now: Time, new: Arc<Config>) {
+    /// The first half of a reload.
+    pub(crate) fn write_tables(&mut self, new: &Arc<Config>) -> Vec<Change> {
         let old = self.config().clone();
-        let changes = config::diff(&old, &new);
-        self.writer.apply(&old, &new, &changes);
+        let changes = config::diff(&old, new);
+        self.writer.apply(&old, new, &changes);
+        changes
+    }
+
+    /// The second half.
+    pub(crate) fn adopt(&mut self, now: Time, new: Arc<Config>, changes: &[Change]) {
         self.slow_path.adopt(new);
-        self.slow_path.changed(now, &changes);
+        self.slow_path.changed(now, changes);
         forward::reclaim();
     }
 

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use config::{InLabel, LabelSpace, Name, Qos, Role};
+use config::{InLabel, LabelSpace, Name, Qos};
 use wire::punt::Reason;
 use wire::{Label, MacAddr};
 
@@ -131,10 +131,11 @@ impl Tables {
         }
     }
 
-    /// Moves all the traffic of a tunnel with one store.
-    pub fn select(&self, tunnel: &Name, role: Role) {
-        if let Some(Section::Tunnel(tunnel)) = self.section(&Epoch::pin(), tunnel) {
-            tunnel.on_protection.store(role == Role::Protect, Relaxed);
+    /// Moves all the traffic of a tunnel with one store, unless `lsp` has left the tunnel.
+    pub fn select(&self, tunnel: &Name, lsp: &Name) {
+        let epoch = Epoch::pin();
+        if let Some(Section::Tunnel(tunnel)) = self.section(&epoch, tunnel) {
+            tunnel.select(&epoch, lsp);
         }
     }
 

@@ -146,9 +146,7 @@ impl Tunnel {
     /// Traffic stays on an LSP that only changes its role.
     pub fn set_lsps(&self, epoch: &Epoch, lsps: [Option<Arc<LspEnd>>; 2]) {
         if let (Some(old), Some(active)) = (self.lsps.get(epoch), self.active(epoch)) {
-            let place = |lsps: &[Option<Arc<LspEnd>>; 2]| {
-                lsps.iter().position(|lsp| lsp.as_ref().is_some_and(|lsp| lsp.name == active.name))
-            };
+            let place = |lsps| slot_of(lsps, &active.name);
             if let Some(new) = place(&lsps).filter(|&new| Some(new) != place(old)) {
                 // The selector moves while both of its positions lead to that LSP.
                 self.lsps.set(epoch, Some([lsps[new].clone(), lsps[new].clone()]));
@@ -158,6 +156,12 @@ impl Tunnel {
         self.lsps.set(epoch, Some(lsps));
     }
 
+    pub fn select(&self, epoch: &Epoch, lsp: &Name) {
+        if let Some(slot) = self.lsps.get(epoch).and_then(|lsps| slot_of(lsps, lsp)) {
+            self.on_protection.store(slot == 1, Relaxed);
+        }
+    }
+
     #[inline]
     pub fn active<'a>(&'a self, epoch: &'a Epoch) -> Option<&'a LspEnd> {
         match self.lsps.get(epoch)? {
@@ -165,4 +169,8 @@ impl Tunnel {
             [working, _] => working.as_deref(),
         }
     }
+}
+
+fn slot_of(lsps: &[Option<Arc<LspEnd>>; 2], name: &Name) -> Option<usize> {
+    lsps.iter().position(|lsp| lsp.as_ref().is_some_and(|lsp| lsp.name == *name))
 }

@@ -90,7 +90,7 @@ impl Group {
         let role = self.domain.selected();
         let switched = cx.health.select(&self.tunnel, role);
         if switched {
-            cx.effect(Effect::Select { tunnel: self.tunnel.clone(), role });
+            cx.effect(Effect::Select { tunnel: self.tunnel.clone(), lsp: self.lsp(role).clone() });
             cx.signal(Signal::Health { path: self.tunnel.clone() });
             self.switches += 1;
         }

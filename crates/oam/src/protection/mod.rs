@@ -111,13 +111,14 @@ impl Protection {
         });
         let Some((tunnel, lsps)) = protected else {
             let sole = cx.config.tunnels.get(name).and_then(|tunnel| tunnel.working.clone());
-            self.sole_lsps.extend(sole.map(|lsp| (name.clone(), lsp)));
             if let Some(group) = self.groups.remove(name) {
                 group.close(cx);
             }
             self.timers.cancel(name);
-            if cx.health.select(name, Role::Working) {
-                cx.effect(Effect::Select { tunnel: name.clone(), role: Role::Working });
+            cx.health.select(name, Role::Working);
+            if let Some(lsp) = sole {
+                self.sole_lsps.insert(name.clone(), lsp.clone());
+                cx.effect(Effect::Select { tunnel: name.clone(), lsp });
             }
             return;
         };
@@ -125,7 +126,9 @@ impl Protection {
             self.groups.entry(name.clone()).or_insert_with(|| Group::new(tunnel, lsps, cx.now));
         group.set_lsps(cx, lsps, active.as_ref());
         group.domain.configure(tunnel.protection, cx.now);
-        cx.effect(Effect::Select { tunnel: name.clone(), role: cx.health.selected(name) });
+        // This also repairs a switch that came while the tables were being rewritten.
+        let lsp = group.lsp(cx.health.selected(name)).clone();
+        cx.effect(Effect::Select { tunnel: name.clone(), lsp });
     }
 }
 

@@ -1,6 +1,6 @@
 //! LSPs and sections (RFC 5960 sections 3.1 and 3.2).
 
-use config::{Name, Role};
+use config::Name;
 use sim::frame::{self, labels, mpls};
 
 use crate::router::*;
@@ -110,7 +110,7 @@ fn flows_of_one_lsp_are_never_spread_over_several_paths() {
 fn selecting_the_other_lsp_of_a_tunnel_moves_all_its_clients() {
     let mut router =
         Router::new(&(TUNNEL.to_owned() + &head(60, "t", "pipe") + &routes("head-60")));
-    router.net["r"].tables().select(&Name::from("t"), Role::Protect);
+    router.net["r"].tables().select(&Name::from("t"), &Name::from("protect"));
     assert_eq!(data(&mut router, &frame::ip(&v4(64))), [("south", vec![(110, 255), (60, 255)])]);
     assert_eq!(
         data(&mut router, &mpls(&[(50, 64)], &v4(64))),

@@ -148,3 +148,18 @@ fn swapping_the_roles_cancels_a_forced_switch() {
     change_roles(&mut net, &["p", "w"]);
     assert_carried(&mut net, Normal, "lower");
 }
+
+#[test]
+fn a_switch_in_the_middle_of_a_change_of_roles_reaches_the_lsp_that_works() {
+    for lsps in [["p", "w"], ["p", "n"]] {
+        let Protected { mut net, working, .. } =
+            Protected::running(|node| with_roles(node, &["w", "p"]));
+        net.reload_around("a", &with_roles("a", &lsps), |net| {
+            net.cut(working);
+            net.run_for(ms(200));
+            assert_eq!(status(net, "a").switches, 1);
+            assert!(delivers(net, "a", "z"), "{lsps:?}");
+        });
+        assert!(delivers(&mut net, "a", "z"), "{lsps:?}");
+    }
+}
