@@ -8,7 +8,7 @@ use config::{BfdReturnPath, Name};
 pub enum Signal {
     /// An interface gained or lost its link. [`crate::health::Health`] already knows.
     Link { interface: Name, up: bool },
-    /// The BFD session of an LSP, a pseudowire or an interface came Up, or left Up.
+    /// The BFD session of an LSP, a pseudowire or an interface came Up, left Up or is overdue.
     Continuity { path: Name, up: bool },
     /// That session says no more of the path: it has ended, or either end has turned it off.
     Unwatched { path: Name },

@@ -287,6 +287,10 @@ impl Endpoint {
             (_, Standing::Starting { until }) if until <= cx.now && self.is_configured => {
                 let text = "BFD has not come up".into();
                 self.announcer.announce(cx, Severity::Alarm, "bfd_down", &self.path, text);
+                // A break that is older than the session never shows as leaving Up.
+                if self.judges_path {
+                    cx.signal(Signal::Continuity { path: self.path.clone(), up: false });
+                }
                 Standing::Overdue
             }
             (_, standing) => standing,

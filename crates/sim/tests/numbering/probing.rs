@@ -151,3 +151,35 @@ fn locating_ends_when_bfd_is_turned_off_at_either_end() {
     net.run_for(30 * SECOND);
     assert_eq!((status(&net, "a").break_at, status(&net, "z").break_at), (None, None));
 }
+
+/// Section 6.
+#[test]
+fn a_break_is_located_again_once_bfd_is_back_on_and_overdue() {
+    let bfd = "bfd = { interval_ms = 50 }";
+    let watched = format!("{AUTOMATIC}\n{bfd}");
+    let (mut net, cables) = line(1, 2, [&watched, bfd]);
+    net.run_for(5 * SECOND);
+    net.cut(cables[2]);
+    net.run_for(2 * SECOND);
+    net.reload("a", &source(AUTOMATIC));
+    net.run_for(5 * SECOND);
+    net.reload("a", &source(&watched));
+    net.run_for(3 * SECOND);
+    assert_eq!(status(&net, "a").break_at, None, "the session is still starting");
+    net.run_for(2 * SECOND);
+    assert_eq!(status(&net, "a").break_at.unwrap(), PLACES[2]);
+}
+
+#[test]
+fn a_numbered_path_whose_bfd_comes_up_in_time_is_not_probed() {
+    let bfd = "bfd = { interval_ms = 50 }";
+    let (mut net, _) = numbered(2);
+    net.reload("a", &source(bfd));
+    net.run_for(2 * SECOND);
+    net.reload("z", &peer(2, bfd));
+    net.run_for(30 * SECOND);
+    for node in ["a", "z"] {
+        let counts = ["bfd_up", "no_break_found"].map(|kind| events(&net, node, kind).len());
+        assert_eq!(counts, [1, 0], "{node}");
+    }
+}
