@@ -1,20 +1,16 @@
-//! Reads captures of real routers, which are not part of the project.
+//! Reads captures of real routers, which are not part of the project: see docs/testing.md.
 
 use std::fs::File;
-use std::path::Path;
+use std::path::PathBuf;
 
 use pcap_file::pcap::PcapReader;
 
-/// The frames of a pcap file, if it is there.
-pub fn capture(name: &str) -> Option<Vec<Vec<u8>>> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/captures").join(name);
-    let Ok(file) = File::open(path) else {
-        eprintln!("skipped: the capture {name} is not here");
-        return None;
-    };
+/// The frames of a pcap file in the folder `LSRD_CAPTURES`.
+pub fn capture(name: &str) -> Vec<Vec<u8>> {
+    let folder = std::env::var_os("LSRD_CAPTURES").expect("LSRD_CAPTURES must name a folder");
+    let path = PathBuf::from(folder).join(name);
+    let file = File::open(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display()));
     let mut reader = PcapReader::new(file).unwrap();
-    Some(
-        std::iter::from_fn(|| reader.next_packet().map(|packet| packet.unwrap().data().to_vec()))
-            .collect(),
-    )
+    std::iter::from_fn(|| reader.next_packet().map(|packet| packet.unwrap().data().to_vec()))
+        .collect()
 }

@@ -18,8 +18,9 @@ fn routed(padded: &[u8], labels: usize) -> Vec<u8> {
 }
 
 #[test]
+#[ignore = "needs the captures in LSRD_CAPTURES: see docs/testing.md"]
 fn a_real_routers_frames_are_swapped_popped_and_pushed() {
-    let Some(frames) = capture("arkime-mpls-basic.pcap") else { return };
+    let frames = capture("arkime-mpls-basic.pcap");
     let all = |via: &str| format!("[[route]]\nprefix = \"0.0.0.0/0\"\nvia = \"{via}\"\n");
     let mut transit = Router::new(&("mac = \"00:30:96:e6:fc:39\"\n".to_owned() + &swap(29, 30)));
     let mut egress = Router::new(
@@ -55,8 +56,9 @@ fn a_real_routers_frames_are_swapped_popped_and_pushed() {
 }
 
 #[test]
+#[ignore = "needs the captures in LSRD_CAPTURES: see docs/testing.md"]
 fn a_real_traceroute_expires_at_its_first_hop_and_passes_after_that() {
-    let Some(frames) = capture("tcpdump-mpls-traceroute.pcap") else { return };
+    let frames = capture("tcpdump-mpls-traceroute.pcap");
     let mut router =
         Router::new(&(swap(100_704, 30) + "[[route]]\nprefix = \"0.0.0.0/0\"\nvia = \"west\""));
     let mut ttls = Vec::new();

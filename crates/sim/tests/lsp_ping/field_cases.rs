@@ -4,7 +4,6 @@ use etherparse::{IpHeaders, Ipv4Header, PacketBuilder};
 use sim::frame;
 
 use crate::bytes::*;
-use crate::capture::capture;
 use crate::responder::*;
 
 #[test]
@@ -76,42 +75,4 @@ fn mode_4_in_ip_on_the_gach_or_with_pw_ttl_1_is_answered_in_the_same_encapsulati
         assert_eq!(reply.channel, hex(ach).last().map(|&low| low.into()));
         assert_eq!(reply.addressed().0, source);
     }
-}
-
-#[test]
-fn captured_requests_get_the_return_code_that_the_real_router_gave() {
-    let Some(frames) = capture("tcpdump-lspping-fec-ldp.pcap") else { return };
-    let from_ppp = |frame: &Vec<u8>| {
-        let ethertype =
-            if frame[2..4] == [2, 0x81] { wire::EtherType::MPLS } else { wire::EtherType::IPV4 };
-        Echo::read("in", frame::ethernet(wire::MacAddr::POINT_TO_POINT, ethertype, &frame[4..]))
-    };
-    let echoes: Vec<_> = frames.iter().filter_map(from_ppp).collect();
-    assert_eq!(echoes.len(), 10);
-    let mut d = Responder::new(
-        r#"[[lsp]]
-        name = "captured"
-        in = { label = 100688, fec = { ldp = "12.1.1.1/32" } }
-        [[route]]
-        prefix = "0.0.0.0/0"
-        via = "mgmt""#,
-    );
-    for [request, real] in echoes.as_chunks().0 {
-        let ours = d.ask(&request.frame);
-        // All but the subcode, which that router leaves 0, and the time of arrival.
-        assert_eq!(
-            (&ours.message[..7], &ours.message[8..24]),
-            (&real.message[..7], &real.message[8..24])
-        );
-        assert_eq!((ours.ports, ours.addressed().0), (real.ports, real.addressed().0));
-    }
-}
-
-#[test]
-fn a_captured_reply_has_its_timestamps_in_our_format() {
-    let Some(frames) = capture("tcpdump-lsp-ping-timestamp.pcap") else { return };
-    let (header, _) = wire::echo::Header::parse(&frames[0][16 + 28..]).unwrap();
-    // tshark reads 2020-09-18 01:24:11.326312999 UTC. A nanosecond is 4.3 in the fraction.
-    let ours = wire::echo::Timestamp::from(wire::Time(1_600_392_251_326_312_999));
-    assert!(header.sent.0.abs_diff(ours.0) < 9, "{:x} and {:x}", header.sent.0, ours.0);
 }

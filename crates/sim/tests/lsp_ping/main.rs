@@ -7,6 +7,7 @@ mod bootstrap;
 mod bytes;
 #[path = "../common/capture.rs"]
 mod capture;
+mod captures;
 mod fallback;
 mod field_cases;
 mod global_ids;
