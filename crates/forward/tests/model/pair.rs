@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use buffer::{Buffer, Burst, HeapBuffer};
-use config::{Config, InLabel, Name, Owner, Role};
+use config::{Config, InLabel, Name, Owner};
 use fastrand::Rng;
 use forward::{
     DropReason, Epoch, Io, Pipeline, PortId, Priority, PuntReceiver, Tables, Traffic, Writer,
@@ -103,7 +103,8 @@ impl Pair {
         }
         for tunnel in self.config.tunnels.values().filter(|it| it.protect.is_some() && rng.bool()) {
             let was_protecting = state.protecting.take(&tunnel.name).is_some();
-            tables.select(&tunnel.name, if was_protecting { Role::Working } else { Role::Protect });
+            let lsp = if was_protecting { &tunnel.working } else { &tunnel.protect };
+            lsp.iter().for_each(|lsp| tables.select(&tunnel.name, lsp));
             state.protecting.extend((!was_protecting).then(|| tunnel.name.clone()));
         }
         for name in paths(&self.config) {
