@@ -21,7 +21,9 @@ pub use self::error::{Error, Location};
 pub use self::model::*;
 pub use self::restart::*;
 use self::source::Sources;
-pub use self::source::{MAX_FILES, MAX_INCLUDE_DEPTH, MAX_TABLE_BYTES, MAX_TOTAL_BYTES};
+pub use self::source::{
+    MAX_DIRECTORY_ENTRIES, MAX_FILES, MAX_INCLUDE_DEPTH, MAX_TABLE_BYTES, MAX_TOTAL_BYTES,
+};
 
 impl Config {
     /// Reads a file and all that it includes.

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use hashbrown::HashSet;
 
 use super::Sources;
-use crate::fault::{Fault, Place, Result, quoted};
+use super::pattern::{Search, is_pattern};
+use crate::fault::{Fault, Result, quoted};
 
 /// The size of all files together.
 pub const MAX_TOTAL_BYTES: usize = 512 << 20;
@@ -28,7 +29,7 @@ impl Sources {
         let unreadable = |error| Fault::nowhere(format!("{}: {error}", path.display()));
         let bytes = self.read(path).map_err(unreadable)?;
         let mut seen = path.canonicalize().into_iter().collect();
-        self.add_with_includes(path, bytes, 0, &mut seen)
+        self.add_with_includes(path, bytes, 0, &mut seen, &mut Search::default())
     }
 
     fn add_with_includes(
@@ -37,12 +38,13 @@ impl Sources {
         bytes: Vec<u8>,
         depth: usize,
         seen: &mut HashSet<PathBuf>,
+        search: &mut Search,
     ) -> Result<()> {
         let directory = path.parent().unwrap_or(path);
         for (pattern, place) in self.add(path, bytes)? {
-            let is_glob = pattern.contains(['*', '?', '[']);
+            let is_glob = is_pattern(directory, &pattern);
             let paths = if is_glob {
-                expand(directory, &pattern, place)?
+                search.expand(directory, &pattern).map_err(|why| place.fault(why))?
             } else {
                 vec![directory.join(pattern)]
             };
@@ -63,7 +65,7 @@ impl Sources {
                     return Err(refuse(&format!("includes nest at most {MAX_INCLUDE_DEPTH} deep")));
                 }
                 let bytes = self.read(&path).map_err(|error| refuse(&error))?;
-                self.add_with_includes(&path, bytes, depth + 1, seen)?;
+                self.add_with_includes(&path, bytes, depth + 1, seen, search)?;
             }
         }
         Ok(())
@@ -93,23 +95,4 @@ impl Sources {
         };
         Err(io::Error::other(format!("too large: a configuration is at most {limit}")))
     }
-}
-
-/// The files that match, in the order of their names. Hidden ones are editors' locks and backups.
-fn expand(directory: &Path, pattern: &str, place: Place) -> Result<Vec<PathBuf>> {
-    if pattern.contains("**") {
-        return Err(
-            place.fault("a pattern cannot search all subdirectories; use a * for each level")
-        );
-    }
-    let whole = Path::new(&glob::Pattern::escape(&directory.to_string_lossy())).join(pattern);
-    let matches = glob::glob(&whole.to_string_lossy())
-        .map_err(|error| place.fault(format!("bad pattern: {}", error.msg)))?;
-    let hidden =
-        |path: &Path| path.file_name().is_some_and(|name| name.as_encoded_bytes()[0] == b'.');
-    matches
-        .filter(|found| !found.as_deref().is_ok_and(hidden))
-        .take(MAX_FILES + 1)
-        .map(|found| found.map_err(|error| place.fault(error)))
-        .collect()
 }

@@ -3,6 +3,7 @@
 mod cut;
 mod encoding;
 mod files;
+mod pattern;
 mod piece;
 
 use std::ops::Range;
@@ -10,6 +11,7 @@ use std::path::{Path, PathBuf};
 
 pub use self::cut::MAX_TABLE_BYTES;
 pub use self::files::{MAX_FILES, MAX_INCLUDE_DEPTH, MAX_TOTAL_BYTES};
+pub use self::pattern::MAX_DIRECTORY_ENTRIES;
 pub use self::piece::Piece;
 use crate::fault::{Place, Result, Spot};
 

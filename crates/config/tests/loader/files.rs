@@ -1,10 +1,13 @@
 //! Includes, and the limits on files.
 
-use std::fs::{self, File};
+use std::ffi::OsStr;
+use std::fs::{self, File, Permissions};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::Path;
 use std::process::Command;
 
-use config::{Config, Error, MAX_INCLUDE_DEPTH, MAX_TOTAL_BYTES};
+use config::{Config, Error, MAX_DIRECTORY_ENTRIES, MAX_INCLUDE_DEPTH, MAX_TOTAL_BYTES};
 use tempfile::TempDir;
 
 use crate::{BASE, assert_refused_whole, lsp, swap};
@@ -44,6 +47,61 @@ fn includes_are_read_in_order_and_relative_to_their_file() {
     ]);
     let config = load(&directory).unwrap();
     assert!(config.lsps.keys().map(|name| name.as_str()).eq(["a", "c", "b", "d"]));
+}
+
+#[test]
+fn a_pattern_finds_every_file_whatever_its_name() {
+    let directory = tree(&[
+        main_file("['site[1].toml', 'rack[2]/*.toml', '*/lsps/?.toml', 'rack[2]/.*.toml']"),
+        ("site[1].toml", tail("a")),
+        ("site1.toml", tail("not meant")),
+        ("rack[2]/b.toml", tail("b")),
+        ("rack[2]/.e.toml", tail("e")),
+        ("west/lsps/d.toml", tail("d")),
+    ]);
+    fs::write(directory.path().join(OsStr::from_bytes(b"rack[2]/caf\xe9.toml")), tail("c"))
+        .unwrap();
+    let config = load(&directory).unwrap();
+    assert!(config.lsps.keys().map(|name| name.as_str()).eq(["a", "b", "c", "d", "e"]));
+}
+
+#[test]
+fn a_link_that_cannot_be_followed_does_not_pass_for_an_empty_directory() {
+    for include in ["'lsps/*.toml'", "'l*/a.toml'", "'*/*.toml'", "'lsps/deeper/*'", "'l*'"] {
+        for (target, words) in [("lsps", "symbolic links"), ("absent", "No such file")] {
+            let directory = tree(&[main_file(include)]);
+            symlink(target, directory.path().join("lsps")).unwrap();
+            let error = load(&directory).unwrap_err();
+            assert!(error.message.contains(words), "{error}");
+        }
+    }
+}
+
+#[test]
+fn a_closed_directory_is_read_or_reported_but_never_skipped() {
+    for include in ["'lsps/deeper/*.toml'", "'*/deeper/a.toml'", "'lsps/*/*.toml'"] {
+        let directory = tree(&[main_file(include), ("lsps/deeper/a.toml", tail("a"))]);
+        let closed = directory.path().join("lsps");
+        fs::set_permissions(&closed, Permissions::from_mode(0o000)).unwrap();
+        let (privileged, outcome) = (fs::read_dir(&closed).is_ok(), load(&directory));
+        fs::set_permissions(&closed, Permissions::from_mode(0o700)).unwrap();
+        match privileged {
+            true => assert_eq!(outcome.unwrap().lsps.len(), 1),
+            false => assert!(outcome.unwrap_err().message.contains("Permission denied")),
+        }
+    }
+}
+
+#[test]
+fn a_search_that_multiplies_is_stopped_though_it_matches_nothing() {
+    let mut files: Vec<_> = (0..200).map(|n| (n.to_string(), String::new())).collect();
+    files.extend((0..4).map(|n| (format!("directory{n}/file"), String::new())));
+    files.push(("main.toml".into(), main_file(&format!("'{}none'", "d*/../".repeat(12))).1));
+    let error = load(&tree(&files)).unwrap_err();
+    assert!(
+        error.message.contains(&format!("{MAX_DIRECTORY_ENTRIES} directory entries")),
+        "{error}"
+    );
 }
 
 #[test]
