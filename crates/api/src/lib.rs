@@ -20,9 +20,10 @@ use serde::{Deserialize, Serialize};
 pub const DEFAULT_SOCKET: &str = "/run/lsrd/lsrd.sock";
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(tag = "command", rename_all = "snake_case")]
+#[serde(tag = "command", rename_all = "snake_case", deny_unknown_fields)]
 pub enum Request {
-    Status,
+    // Without the braces, serde would let any field pass.
+    Status {},
     Show(show::Show),
     Reload(reload::Reload),
     Events(events::Events),

@@ -7,12 +7,13 @@ use serde::{Deserialize, Serialize};
 use wire::{Label, Tc};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Number {
     pub name: String,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 pub struct Probe {
     pub name: String,
     /// `None` asks every MIP and the far MEP.

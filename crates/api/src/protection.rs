@@ -9,6 +9,7 @@ use crate::show::Identifier;
 
 /// Answered with the [`TunnelRow`] as the command has left it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Protection {
     pub name: String,
     pub action: Action,

@@ -8,6 +8,7 @@ use wire::Label;
 use crate::numbering::PathStatus;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Show {
     pub table: Table,
     /// A name, an identifier or a label.

@@ -23,6 +23,7 @@ pub struct Watch {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Trace {
     #[serde(flatten)]
     pub watch: Watch,
@@ -32,6 +33,7 @@ pub struct Trace {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Capture {
     #[serde(flatten)]
     pub watch: Watch,

@@ -99,7 +99,7 @@ impl Control {
 
     fn answer(self: &Arc<Self>, client: &mut Client, request: Request) -> Outcome {
         match request {
-            Request::Status => Ok(client.item(&self.status()?).map(|()| true)?),
+            Request::Status {} => Ok(client.item(&self.status()?).map(|()| true)?),
             Request::Show(show) => self.show(client, &show),
             Request::Reload(reload) => self.reload_for(client, reload.dry_run),
             Request::Protection(_) => self.exchange(client, request),

@@ -8,7 +8,7 @@ pub use wire::Tc;
 pub use wire::echo::Dialect;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 pub struct Ping {
     pub name: String,
     pub probing: Probing,
@@ -46,7 +46,7 @@ impl Default for Ping {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 pub struct Traceroute {
     pub name: String,
     pub probing: Probing,
@@ -78,7 +78,7 @@ impl Default for Traceroute {
 
 /// What both commands share. What is left out is chosen to suit the path.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 pub struct Probing {
     pub tc: Tc,
     pub encapsulation: Option<Encapsulation>,
@@ -114,6 +114,7 @@ pub enum Vccv {
 
 /// Bytes after the Ethernet header, labels included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Sizes {
     pub min: u16,
     pub max: u16,

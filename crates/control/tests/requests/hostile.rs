@@ -43,8 +43,15 @@ fn request() -> impl Strategy<Value = Value> {
     let more = prop::collection::vec((key, value), 0..3);
     (command, table, text(), words("lockout force manual clear"), more).prop_map(
         |(command, table, name, action, more)| {
-            let mut request = json!({ "command": command, "table": table, "name": name,
-                                      "action": action, "count": 1, "seconds": 1 });
+            let mut request = match command {
+                "status" | "reload" => json!({}),
+                "show" => json!({ "table": table, "name": name }),
+                "trace" | "capture" => json!({ "count": 1, "seconds": 1 }),
+                "events" | "ping" | "probe" => json!({ "name": name, "count": 1 }),
+                "protection" => json!({ "name": name, "action": action }),
+                _ => json!({ "name": name }),
+            };
+            request["command"] = command.into();
             more.into_iter().for_each(|(key, value)| request[key] = value);
             request
         },

@@ -32,6 +32,16 @@ fn a_dry_run_lists_the_changes_that_a_reload_then_makes() {
 }
 
 #[test]
+fn a_misspelt_dry_run_reloads_nothing() {
+    let daemon = Daemon::new("");
+    daemon.configure(&format!("{BASE}{}", transits(16..17)));
+    let refusal = daemon.ask(json!({ "command": "reload", "dry-run": true })).unwrap_err();
+    assert_eq!(refusal.kind, RefusalKind::Invalid);
+    assert!(refusal.message.contains("`dry_run`"), "{refusal:?}");
+    assert_eq!(status(&daemon)["reloads"], 0);
+}
+
+#[test]
 fn a_refused_reload_changes_nothing_and_shows_until_a_good_one() {
     let taken = TcpListener::bind("127.0.0.1:0").unwrap();
     let good = format!("{BASE}{}", transits(16..17));

@@ -12,7 +12,7 @@ use crate::session::{PATIENCE, Session};
 use crate::table;
 
 pub fn run(session: &mut Session) -> Outcome {
-    session.print(session.send(&Request::Status)?.within(PATIENCE)?, render)
+    session.print(session.send(&Request::Status {})?.within(PATIENCE)?, render)
 }
 
 fn render(out: &mut Output, status: Status) -> io::Result<()> {
