@@ -91,6 +91,13 @@ pub fn lsp_ping(value: Value, config: &mut Config) -> Result<()> {
         ("draft-00", ReplyPathDialect::Draft00),
     ];
     let table = value.table(&["reply_path", "rate_limit", "allowed_sources"])?;
+    // An empty list reads as "nobody", while the model takes it for "everybody".
+    if let Some(list) = table.get("allowed_sources").filter(|list| list.items().next().is_none()) {
+        return Err(list.place.fault(
+            "`allowed_sources` cannot be empty; list the prefixes that may ping this node, or \
+             leave the key out to allow all",
+        ));
+    }
     let default = &config.lsp_ping;
     config.lsp_ping = LspPing {
         reply_path: table.or("reply_path", default.reply_path, |value| value.keyword(&DIALECTS))?,

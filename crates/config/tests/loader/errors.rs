@@ -279,3 +279,8 @@ fn users_text_cannot_drive_a_terminal_or_fill_it() {
         );
     }
 }
+
+#[test]
+fn an_empty_list_of_sources_does_not_allow_everyone() {
+    assert_refused("[lsp_ping]\nallowed_sources = ▶[]", "leave the key out to allow all");
+}
