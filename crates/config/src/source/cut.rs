@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use hashbrown::HashMap;
-use toml_parser::lexer::TokenKind;
+use toml_parser::lexer::{Token, TokenKind};
 
 /// The most text between one `[[header]]` and the next.
 pub const MAX_TABLE_BYTES: usize = 8 << 20;
@@ -12,11 +12,12 @@ pub const MAX_TABLE_BYTES: usize = 8 << 20;
 const PIECE_BYTES: usize = 2 << 10;
 pub const MAX_PIECE_BYTES: usize = PIECE_BYTES + MAX_TABLE_BYTES;
 
-/// Cuts before `[[headers]]`.
-pub fn pieces(text: &str) -> Vec<Range<usize>> {
+/// Cuts before `[[headers]]`. To spare a second pass, `watch` is shown each token but whitespace,
+/// and whether it starts a header.
+pub fn pieces(text: &str, watch: impl FnMut(Token, bool)) -> Vec<Range<usize>> {
     let mut cuts = vec![0];
     let mut latest = HashMap::new();
-    for at in headers(text) {
+    for at in headers(text, watch) {
         let keys = text[at..].trim_start_matches('[');
         let (first_key, rest) = keys.split_at(keys.find(['.', ']', '\n']).unwrap_or(keys.len()));
         let first_key = first_key.trim().trim_matches(['"', '\'']);
@@ -40,7 +41,7 @@ pub fn pieces(text: &str) -> Vec<Range<usize>> {
 }
 
 /// Where headers start. The lexer tells them from the same characters in strings and arrays.
-fn headers(text: &str) -> impl Iterator<Item = usize> {
+fn headers(text: &str, mut watch: impl FnMut(Token, bool)) -> impl Iterator<Item = usize> {
     let (mut depth, mut line_is_blank) = (0usize, true);
     toml_parser::Source::new(text).lex().filter_map(move |token| {
         let is_header = depth == 0 && line_is_blank && token.kind() == TokenKind::LeftSquareBracket;
@@ -52,6 +53,7 @@ fn headers(text: &str) -> impl Iterator<Item = usize> {
             }
             _ => {}
         }
+        watch(token, is_header);
         line_is_blank = token.kind() == TokenKind::Newline;
         is_header.then(|| token.span().start())
     })

@@ -1,5 +1,6 @@
 //! The text of the configuration: its files, decoded and cut into pieces that parse one by one.
 
+mod case;
 mod cut;
 mod encoding;
 mod files;
@@ -24,14 +25,17 @@ pub struct Sources {
 struct File {
     path: PathBuf,
     start: Place,
+    /// As it was written, for messages.
     text: String,
+    /// What is parsed instead, if a key has a capital.
+    folded: Option<String>,
     pieces: Vec<Range<usize>>,
 }
 
 impl File {
     fn pieces(&self) -> impl Iterator<Item = Piece<'_>> {
         (self.pieces.iter()).map(|range| Piece {
-            text: &self.text[range.clone()],
+            text: &self.folded.as_ref().unwrap_or(&self.text)[range.clone()],
             start: self.start.plus(range.start),
         })
     }
@@ -61,8 +65,11 @@ impl Sources {
     /// Adds a file, and returns the patterns that it includes.
     fn add(&mut self, path: &Path, bytes: Vec<u8>) -> Result<Vec<(String, Place)>> {
         let (start, text) = (self.end(), encoding::decode(bytes));
-        let pieces = cut::pieces(&text);
-        self.files.push(File { path: path.into(), start, text, pieces });
+        let mut folder = case::Folder::new(&text);
+        let pieces = cut::pieces(&text, |token, starts_header| folder.see(token, starts_header));
+        let folded = folder.finish();
+        let pieces = folded.as_ref().map_or(pieces, |folded| cut::pieces(folded, |_, _| ()));
+        self.files.push(File { path: path.into(), start, text, folded, pieces });
         // A key outside any table comes before the first header, and so is in the first piece.
         let first = self.files.last().and_then(|file| file.pieces().next());
         first.map_or(Ok(Vec::new()), crate::read::includes)

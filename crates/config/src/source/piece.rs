@@ -64,7 +64,7 @@ impl<'a> Piece<'a> {
             {
                 "; if this file is in Shift-JIS, GBK or Big5, save it as UTF-8"
             }
-            "duplicate key" => "; set it once, and start each entry with [[double brackets]]",
+            "duplicate key" => "; set it once, whatever its letter case, and start each entry with [[double brackets]]",
             message
                 if ["float", "number", "time", "date"]
                     .iter()

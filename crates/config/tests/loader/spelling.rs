@@ -93,7 +93,7 @@ fn a_form_that_cannot_be_read_is_named() {
         let error = Config::parse(&format!("{}{line}", crate::BASE)).unwrap_err();
         assert!(error.message.contains(words), "{error}");
     }
-    assert_refused("MTU = 1500\n▶mtu = 1500", "set twice");
+    assert_refused("MTU = 1500\n▶mtu = 1500", "letter case");
     assert_refused("mac = ▶200000000001", "quotes");
 }
 
@@ -103,4 +103,33 @@ fn a_double_byte_character_that_reads_as_an_escape_is_blamed_on_the_encoding() {
     assert!(error.message.contains("save it as UTF-8"), "{error}");
     let error = Config::parse("[node]\nname = \"a\\q\"").unwrap_err();
     assert!(!error.message.contains("UTF-8"), "{error}");
+}
+
+#[test]
+fn keys_may_mix_their_case_wherever_the_file_is_cut() {
+    let entries = [
+        "[[interface]]\nname = 'B'\ndevice = 'net_null1'",
+        "[[Interface]]\nname = 'A'\ndevice = 'net_null2'",
+        "[[interface]]\nname = 'C'\ndevice = 'net_null3'",
+        "[[LSP]]\nname = 'Y'\nOut.via = 'A'\nout.LABEL = 16",
+        "[[context]]\nname = 'K = [V]'",
+        "[lsp.in]\nlabel = 16",
+        "[['Lsp']]\nname = 'Z'\nIN.label = 17",
+        "[LSP.In.fec]\nldp = '192.0.2.1'",
+    ];
+    for padding in [0, 700, 1100, 3000] {
+        let between = format!("\n#{}\n", "-".repeat(padding));
+        let config = parse(&format!("{CLEAN}{}", entries.join(&between)));
+        assert!(config.interfaces.keys().map(|name| name.as_str()).eq(["east", "B", "A", "C"]));
+        assert!(config.lsps.keys().map(|name| name.as_str()).eq(["x", "Y", "Z"]));
+        assert!(config.contexts.contains_key("K = [V]"));
+        let fecs = |name: &str| config.lsps[name].incoming.as_ref().map(|it| it.fecs.len());
+        assert_eq!(["x", "Y", "Z"].map(fecs), [None, Some(0), Some(1)]);
+    }
+}
+
+#[test]
+fn a_message_shows_the_line_as_it_was_written() {
+    let shown = Config::parse(&format!("{}MTU = 1", crate::BASE)).unwrap_err().to_string();
+    assert!(shown.contains("| MTU = 1"), "{shown}");
 }
