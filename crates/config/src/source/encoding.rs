@@ -1,6 +1,6 @@
 //! Bytes to text, however an editor saved them.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// UTF-8, UTF-16, UTF-32 or Windows-1252, to text without a mark whose lines end in LF or CRLF.
 pub fn decode(bytes: Vec<u8>) -> String {
@@ -10,7 +10,6 @@ pub fn decode(bytes: Vec<u8>) -> String {
         [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=0x7f, ..] => utf32(&bytes, u32::from_be_bytes),
         [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => transcode(&bytes, UTF_16LE),
         [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => transcode(&bytes, UTF_16BE),
-        [0xef, 0xbb, 0xbf, ..] => transcode(&bytes, UTF_8),
         _ => String::from_utf8(bytes).unwrap_or_else(|error| by_line(error.as_bytes())),
     };
     // DOS marks the end of a file with Ctrl-Z.
@@ -30,6 +29,8 @@ fn by_line(bytes: &[u8]) -> String {
     let lines = bytes.split_inclusive(|&byte| byte == b'\n');
     lines
         .map(|line| {
+            // As Windows-1252, a mark would become three letters.
+            let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
             str::from_utf8(line).map_or_else(|_| transcode(line, WINDOWS_1252), str::to_owned)
         })
         .collect()

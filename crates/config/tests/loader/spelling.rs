@@ -55,6 +55,13 @@ fn one_line_in_windows_1252_does_not_garble_the_others() {
 }
 
 #[test]
+fn a_utf_8_mark_does_not_rule_out_windows_1252() {
+    let marked = |text: &str| ["\u{feff}".as_bytes(), &windows_1252(text)].concat();
+    assert_same(&marked(CLEAN));
+    assert_same(&[marked("# café\n"), marked("# café\n"), marked(CLEAN)].concat());
+}
+
+#[test]
 fn files_that_were_joined_may_have_marks_inside() {
     assert_same(CLEAN.replace("[[lsp]]", "\u{feff}[[lsp]]").as_bytes());
 }
