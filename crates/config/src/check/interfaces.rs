@@ -7,10 +7,11 @@ use hashbrown::HashSet;
 use super::Unique;
 use crate::draft::Draft;
 use crate::fault::{Result, quoted};
-use crate::{Carrier, Interface};
+use crate::{Carrier, Interface, Peer, Via, device_name, pci_address};
 
 pub fn check(draft: &mut Draft) -> Result<()> {
     inherit_mtus(draft)?;
+    check_next_hops(draft)?;
     let Draft { config, places, .. } = draft;
     let (mut devices, mut vlans) = (Unique::new(), Unique::new());
     let mut represented = HashSet::new();
@@ -18,19 +19,20 @@ pub fn check(draft: &mut Draft) -> Result<()> {
         let place = places.of(&interface.name);
         match &interface.carrier {
             Carrier::Device(device) => {
-                let (name, options) = device.split_once(',').unwrap_or((device, ""));
-                if options.split(',').any(|option| option.starts_with("representor=")) {
-                    represented.insert(name);
+                let name = device_name(device);
+                let name = pci_address(name).unwrap_or_else(|| name.into());
+                if device.split(',').any(|option| option.starts_with("representor=")) {
+                    represented.insert(name.clone());
                 }
-                devices.claim(name, place, "device", || {
-                    let remedy = if represented.contains(name) {
+                devices.claim(name.clone(), place, "device", || {
+                    let remedy = if represented.contains(&name) {
                         "lsrd opens one port of a device, so a representor cannot stand beside \
                          another or beside its physical function; use the virtual functions' own \
                          PCI addresses"
                     } else {
                         "each needs its own"
                     };
-                    format!("two interfaces have the device {}; {remedy}", quoted(name))
+                    format!("two interfaces have the device {}; {remedy}", quoted(&name))
                 })?;
             }
             Carrier::Vlan { parent, vlan } => vlans.claim((parent, vlan), place, "vlan", || {
@@ -61,6 +63,31 @@ pub fn check(draft: &mut Draft) -> Result<()> {
         });
         ipv6.min_by_key(|address| address.is_unicast_link_local())
     });
+    Ok(())
+}
+
+/// No neighbour would answer for an address that is ours on the same link.
+fn check_next_hops(draft: &Draft) -> Result<()> {
+    let Draft { config, places, routes, .. } = draft;
+    let own: HashSet<_> = (config.interfaces.values())
+        .flat_map(|it| it.addresses.iter().map(move |network| (&it.name, network.addr())))
+        .collect();
+    let of_interfaces = config.interfaces.values().filter_map(|it| match it.peer {
+        Peer::NextHop(next_hop) => Some((&it.name, next_hop, places.of(&it.name))),
+        _ => None,
+    });
+    let of_routes = config.routes.values().zip(routes).filter_map(|(it, &place)| match &it.via {
+        Via::Interface(name) => Some((name, it.next_hop?, place)),
+        _ => None,
+    });
+    for (name, next_hop, place) in of_interfaces.chain(of_routes) {
+        if own.contains(&(name, next_hop)) {
+            return Err(place.key("next_hop").fault(format!(
+                "{next_hop} is this node's own address on {}; `next_hop` is the neighbour's",
+                quoted(name)
+            )));
+        }
+    }
     Ok(())
 }
 

@@ -1,6 +1,7 @@
 //! The validated configuration. Every name in it resolves, and no `via` loops.
 
 mod addresses;
+mod device;
 mod entry;
 mod identifiers;
 mod index;
@@ -15,6 +16,7 @@ mod transits;
 use indexmap::IndexMap;
 use ipnet::IpNet;
 
+pub use self::device::*;
 pub use self::entry::*;
 pub use self::identifiers::*;
 pub(crate) use self::index::Index;

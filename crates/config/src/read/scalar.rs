@@ -38,6 +38,12 @@ impl<'a> Value<'a> {
 
     /// An address with a prefix length or a netmask. Without either, it is a host.
     pub fn network(self) -> Result<IpNet> {
+        // Alone it would be a host that does not exist, where everything was meant.
+        let alone = self.toml.as_str().and_then(|text| text.trim().parse::<IpAddr>().ok());
+        if let Some(any) = alone.filter(IpAddr::is_unspecified) {
+            let message = format!("{any} is not a host; write \"{any}/0\" for every address");
+            return Err(self.place.fault(message));
+        }
         let parse = |text: &str| {
             let mut parts = text.split(['/', ' ']).filter(|part| !part.is_empty());
             let address: IpAddr = parts.next()?.parse().ok()?;

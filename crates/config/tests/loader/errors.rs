@@ -284,3 +284,36 @@ fn users_text_cannot_drive_a_terminal_or_fill_it() {
 fn an_empty_list_of_sources_does_not_allow_everyone() {
     assert_refused("[lsp_ping]\nallowed_sources = ▶[]", "leave the key out to allow all");
 }
+
+#[test]
+fn a_next_hop_cannot_be_our_own_address_on_that_link() {
+    let own = "addresses = ['198.51.100.1/24', 'fe80::1/64']\n";
+    let route = |via: &str, next_hop: &str| {
+        entry("route", &format!("prefix = '::/0'; via = '{via}'; next_hop = {next_hop}"))
+    };
+    assert_refused(&format!("{own}next_hop = ▶'198.51.100.1'"), "own address");
+    assert_refused(&format!("{own}{}", route("customer", "▶'fe80::1'")), "own address");
+    assert_eq!(with(&format!("{own}{}", route("east", "'fe80::1'"))).routes.len(), 1);
+}
+
+#[test]
+fn the_unspecified_address_needs_a_length() {
+    for any in ["0.0.0.0", "::"] {
+        let advice = format!("write \"{any}/0\"");
+        assert_refused(&entry("route", &format!("prefix = ▶'{any}'; via = 'east'")), &advice);
+        assert_refused(&format!("[lsp_ping]\nallowed_sources = ▶'{any}'"), &advice);
+    }
+}
+
+#[test]
+fn two_spellings_of_a_device_are_one_device() {
+    for (first, second) in [
+        ("0000:3b:00.0", "3B:00.0"),
+        ("0000:3b:00.0", "pci:0000:3b:00.0,rx_vec_en=1"),
+        ("net_null9", "vdev:net_null9"),
+    ] {
+        let first_entry = entry("interface", &format!("name = 'a'; device = ▷'{first}'"));
+        let second_entry = entry("interface", &format!("name = 'b'; device = ▶'{second}'"));
+        assert_refused(&(first_entry + &second_entry), &format!("the device \"{first}\""));
+    }
+}

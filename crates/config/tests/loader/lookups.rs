@@ -93,3 +93,11 @@ fn transit_entries_are_listed_by_label_from_any_point() {
     assert_eq!(after(None), [16, 300, 70_000]);
     assert_eq!((after(Some(16)), after(Some(301))), (vec![300, 70_000], vec![70_000]));
 }
+
+#[test]
+fn a_subnet_on_two_interfaces_goes_to_the_first() {
+    let second =
+        entry("interface", "name = 'b'; device = 'net_null3'; addresses = '198.51.100.2/24'");
+    let config = with(&format!("addresses = '198.51.100.1/24'\n{second}"));
+    assert_eq!(config.route_to([198, 51, 100, 9].into()).unwrap().name().as_str(), "customer");
+}

@@ -1,6 +1,6 @@
 //! What the configuration asks of one port.
 
-use config::{Carrier, Config, Name};
+use config::{Carrier, Config, Name, pci_address};
 use dpdk::Driver;
 use wire::MacAddr;
 
@@ -43,8 +43,7 @@ impl Spec {
     }
 
     fn device_name(&self) -> &str {
-        let name = self.device.split(',').next().unwrap_or_default();
-        name.strip_prefix("pci:").or(name.strip_prefix("vdev:")).unwrap_or(name)
+        config::device_name(&self.device)
     }
 
     /// The value of `key=` in the device string.
@@ -136,18 +135,6 @@ impl Spec {
         }
         devargs
     }
-}
-
-fn pci_address(name: &str) -> Option<String> {
-    let (rest, function) = name.split_once('.')?;
-    let hex = |digits: &str| u32::from_str_radix(digits, 16).ok();
-    let numbers = rest.split(':').map(hex).collect::<Option<Vec<_>>>()?;
-    let (domain, bus, slot) = match numbers[..] {
-        [bus, slot] => (0, bus, slot),
-        [domain, bus, slot] => (domain, bus, slot),
-        _ => return None,
-    };
-    Some(format!("{domain:04x}:{bus:02x}:{slot:02x}.{:x}", hex(function)?))
 }
 
 #[cfg(test)]
