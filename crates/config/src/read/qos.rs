@@ -1,11 +1,12 @@
 //! `[qos]`: changes to the default maps.
 
-use std::str::FromStr;
+use std::collections::BTreeMap;
 
 use wire::Tc;
 
+use super::value::whole_number;
 use super::{Table, Value};
-use crate::fault::{Result, quoted};
+use crate::fault::{Place, Result, quoted};
 use crate::{Class, Config, Phb};
 
 const PHB: &str = "a class from 0 to 7, or \"class/drop precedence\" such as \"1/2\"";
@@ -32,9 +33,7 @@ fn classify<'a>(
     what: &str,
 ) -> Result<()> {
     let Some(value) = table.get(key) else { return Ok(()) };
-    for (from, place, to) in value.map()? {
-        let from =
-            marking(from).ok_or_else(|| place.fault(format!("{} is not {what}", quoted(from))))?;
+    for (from, to) in rules(value, marking, what)? {
         let (class, drop_precedence) = word(to, behaviour, PHB)?;
         map[usize::from(from)] = Phb::new(class, drop_precedence.unwrap_or(0));
     }
@@ -50,19 +49,37 @@ fn mark<'a, T: Copy>(
     what: &str,
 ) -> Result<()> {
     let Some(value) = table.get(key) else { return Ok(()) };
-    let mut rules = Vec::new();
-    for (from, place, to) in value.map()? {
-        let from =
-            behaviour(from).ok_or_else(|| place.fault(format!("{} is not {PHB}", quoted(from))))?;
-        rules.push((from, word(to, marking, what)?));
-    }
-    rules.sort_by_key(|&(from, _)| from);
-    for ((class, drop_precedence), to) in rules {
+    for ((class, drop_precedence), to) in rules(value, behaviour, PHB)? {
+        let to = word(to, marking, what)?;
         for drop_precedence in drop_precedence.map_or(0..=3, |only| only..=only) {
             map[Phb::new(class, drop_precedence).index()] = to;
         }
     }
     Ok(())
+}
+
+/// The rules of a map, sorted by what their keys mean. Two keys may not mean the same.
+fn rules<'a, K: Ord>(
+    map: Value<'a>,
+    read: fn(&str) -> Option<K>,
+    what: &str,
+) -> Result<impl Iterator<Item = (K, Value<'a>)> + use<'a, K>> {
+    let mut written: Vec<_> = map.map()?.collect();
+    written.sort_by_key(|&(_, place, _)| place);
+    let mut rules = BTreeMap::<K, (&str, Place, Value)>::new();
+    for (text, place, to) in written {
+        let key =
+            read(text).ok_or_else(|| place.fault(format!("{} is not {what}", quoted(text))))?;
+        if let Some((first, first_place, _)) = rules.insert(key, (text, place, to)) {
+            let message = format!(
+                "{} is named twice, here as {}; keep one rule",
+                quoted(first),
+                quoted(text)
+            );
+            return Err(place.key("").repeats(first_place.key(""), message));
+        }
+    }
+    Ok(rules.into_iter().map(|(key, (_, _, to))| (key, to)))
 }
 
 /// A value in the syntax that keys have.
@@ -73,7 +90,7 @@ fn word<T>(value: Value, read: fn(&str) -> Option<T>, what: &str) -> Result<T> {
 }
 
 fn at_most(limit: u8, text: &str) -> Option<u8> {
-    u8::from_str(text.trim()).ok().filter(|&number| number <= limit)
+    u8::try_from(whole_number(text)?).ok().filter(|&number| number <= limit)
 }
 
 fn three_bits(text: &str) -> Option<u8> {

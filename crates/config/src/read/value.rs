@@ -80,10 +80,7 @@ impl<'a> Value<'a> {
     pub fn integer(self) -> Option<u64> {
         match self.toml {
             DeValue::Integer(number) => u64::from_str_radix(number.as_str(), number.radix()).ok(),
-            DeValue::String(text) => match text.trim().split_at_checked(2) {
-                Some(("0x" | "0X", digits)) => u64::from_str_radix(digits, 16).ok(),
-                _ => text.trim().parse().ok(),
-            },
+            DeValue::String(text) => whole_number(text),
             _ => None,
         }
     }
@@ -133,5 +130,13 @@ impl<'a> Value<'a> {
     pub fn parse_as<T: FromStr>(self, what: &str) -> Result<T> {
         let parsed = self.toml.as_str().and_then(|text| text.trim().parse().ok());
         parsed.ok_or_else(|| self.expected(what))
+    }
+}
+
+/// In decimal, or in hexadecimal after `0x`.
+pub fn whole_number(text: &str) -> Option<u64> {
+    match text.trim().split_at_checked(2) {
+        Some(("0x" | "0X", digits)) => u64::from_str_radix(digits, 16).ok(),
+        _ => text.trim().parse().ok(),
     }
 }

@@ -317,3 +317,18 @@ fn two_spellings_of_a_device_are_one_device() {
         assert_refused(&(first_entry + &second_entry), &format!("the device \"{first}\""));
     }
 }
+
+#[test]
+fn a_qos_map_names_each_marking_or_behaviour_once() {
+    for (map, words) in [
+        ("from_dscp = { ef = 6, ▶EF = 1 }", "letter case"),
+        ("from_dscp = { ▷ef = 6, ▶46 = 2 }", "named twice"),
+        ("from_dscp = { ▷46 = 6, ▶0x2e = 2 }", "named twice"),
+        ("from_pcp = { ▷1 = 6, ▶01 = 2 }", "named twice"),
+        ("to_tc = { ▷'1/2' = 6, ▶'1 / 2' = 2 }", "named twice"),
+    ] {
+        assert_refused(&format!("[qos]\n{map}"), words);
+    }
+    let qos = |key: &str| with(&format!("[qos]\nfrom_dscp = {{ {key} = 1 }}")).qos;
+    assert_eq!(qos("0x2e"), qos("ef"));
+}
