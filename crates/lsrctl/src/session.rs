@@ -43,6 +43,15 @@ impl Session {
         self.print(self.send(request)?.interruptible()?, render)
     }
 
+    /// Prints the items of a request that the daemon can answer at once.
+    pub fn ask<T: DeserializeOwned>(
+        &mut self,
+        request: &Request,
+        render: impl FnMut(&mut Output, T) -> io::Result<()>,
+    ) -> Outcome {
+        self.print(self.send(request)?.within(PATIENCE)?, render)
+    }
+
     pub fn print<T: DeserializeOwned>(
         &mut self,
         mut replies: Replies,

@@ -102,6 +102,26 @@ fn ctrl_c_asks_the_daemon_to_stop_and_still_prints_what_follows() {
 }
 
 #[test]
+fn a_hung_daemon_is_given_up_on() {
+    let at_once = ["protection a-d force", "events --no-follow"].map(connect);
+    let stopped = ["--json ping a-d", "--json events"].map(|command| {
+        let (mut child, mut stream) = connect(command);
+        // Once it prints, it is ready for signals.
+        writeln!(stream, r#"{{"item":1}}"#).unwrap();
+        child.stdout.as_mut().unwrap().read_exact(&mut [0; 2]).unwrap();
+        let pid = nix::unistd::Pid::from_raw(child.id().cast_signed());
+        nix::sys::signal::kill(pid, nix::sys::signal::SIGTERM).unwrap();
+        (child, stream)
+    });
+    for (child, _still_open) in stopped.into_iter().chain(at_once) {
+        assert_eq!(
+            finish(child),
+            (Some(1), String::new(), "lsrctl: lsrd does not answer\n".into())
+        );
+    }
+}
+
+#[test]
 fn completions_and_man_pages_cover_the_commands() {
     let mut completions = start(&["completions", "bash"]);
     let mut script = String::new();

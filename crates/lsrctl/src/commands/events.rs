@@ -5,7 +5,7 @@ use api::events::{Event, Severity};
 use clap::Args;
 
 use crate::error::Outcome;
-use crate::output::timestamp;
+use crate::output::{Output, timestamp};
 use crate::session::Session;
 
 #[derive(Debug, Args)]
@@ -28,10 +28,11 @@ impl Events {
         let Self { name, history, no_follow, count } = self;
         let history = history || no_follow;
         let request = Request::Events(api::events::Events { name, history, no_follow, count });
-        session.stream(&request, |out, event: Event| {
+        let render = |out: &mut Output, event: Event| {
             let Event { time_ns, severity, kind, subject, text } = event;
             let severity = if severity == Severity::Alarm { "ALARM" } else { "info " };
             out.line(format_args!("{} {severity} {kind} {subject}: {text}", timestamp(time_ns)))
-        })
+        };
+        if no_follow { session.ask(&request, render) } else { session.stream(&request, render) }
     }
 }

@@ -42,7 +42,7 @@ impl Protection {
             Action::Clear => protection::Action::Clear,
         };
         let request = Request::Protection(protection::Protection { name: self.name, action });
-        session.stream(&request, |out, row: TunnelRow| {
+        session.ask(&request, |out, row: TunnelRow| {
             let reason = or_dash(row.protection.map(|status| status.reason));
             out.line(format_args!("{}: traffic on {} ({reason})", row.name, or_dash(row.active)))
         })

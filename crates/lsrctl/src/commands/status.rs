@@ -8,11 +8,11 @@ use api::status::{Status, Worker};
 
 use crate::error::Outcome;
 use crate::output::{Output, age};
-use crate::session::{PATIENCE, Session};
+use crate::session::Session;
 use crate::table;
 
 pub fn run(session: &mut Session) -> Outcome {
-    session.print(session.send(&Request::Status {})?.within(PATIENCE)?, render)
+    session.ask(&Request::Status {}, render)
 }
 
 fn render(out: &mut Output, status: Status) -> io::Result<()> {
