@@ -2,7 +2,7 @@
 
 use wire::Fec;
 
-use crate::{Incoming, Interface, Lsp, Name, Outgoing, Pseudowire, Route, Transit, Tunnel};
+use crate::{Incoming, Interface, Lsp, Name, Outgoing, Pseudowire, Transit, Tunnel};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Entry<'a> {
@@ -11,7 +11,6 @@ pub enum Entry<'a> {
     Lsp(&'a Lsp),
     Pseudowire(&'a Pseudowire),
     Transit(&'a Transit),
-    Route(&'a Route),
 }
 
 impl<'a> Entry<'a> {
@@ -22,7 +21,6 @@ impl<'a> Entry<'a> {
             Self::Lsp(lsp) => Some(&lsp.name),
             Self::Pseudowire(pseudowire) => Some(&pseudowire.name),
             Self::Transit(transit) => transit.name.as_ref(),
-            Self::Route(_) => None,
         }
     }
 
@@ -31,7 +29,7 @@ impl<'a> Entry<'a> {
             Self::Lsp(lsp) => Some(Owner::Lsp(lsp)),
             Self::Pseudowire(pseudowire) => Some(Owner::Pseudowire(pseudowire)),
             Self::Transit(transit) => Some(Owner::Transit(transit)),
-            Self::Interface(_) | Self::Tunnel(_) | Self::Route(_) => None,
+            Self::Interface(_) | Self::Tunnel(_) => None,
         }
     }
 }

@@ -89,7 +89,7 @@ impl Config {
             Entry::Pseudowire(pseudowire) => {
                 Some(Identifier::PwMep(pseudowire.id?.destination_mep()))
             }
-            Entry::Transit(_) | Entry::Route(_) => None,
+            Entry::Transit(_) => None,
         }
     }
 
@@ -102,7 +102,6 @@ impl Config {
             Entry::Interface(interface) => {
                 return vec![Identifier::Interface(self.if_id(interface))];
             }
-            Entry::Route(_) => None,
             Entry::Tunnel(tunnel) => {
                 ids.extend([
                     Identifier::Tunnel(tunnel.id),

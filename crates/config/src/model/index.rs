@@ -21,8 +21,6 @@ pub(crate) struct Index {
     pub ends: HashMap<InLabel, Handle>,
     /// The context of an interface and a context label.
     pub contexts: HashMap<(Name, Option<Label>), Name>,
-    /// What is sent directly into each section.
-    pub clients: HashMap<Name, Vec<Handle>>,
     /// LSPs and tunnels, each after those that it is carried in.
     pub sections: Vec<Via>,
     /// The LSPs that start here, by an outgoing FEC, by its tunnel, and by a far address.
@@ -43,7 +41,6 @@ pub(crate) enum Handle {
     Pseudowire(u32),
     Transit(u32),
     Interface(u32),
-    Route(u32),
 }
 
 #[derive(Hash)]
@@ -73,7 +70,6 @@ impl Index {
             .chain(all(Handle::Pseudowire, config.pseudowires.len()))
             .chain(all(Handle::Transit, config.transits.len()))
             .chain(all(Handle::Interface, config.interfaces.len()))
-            .chain(all(Handle::Route, config.routes.len()))
             .for_each(|handle| index.add(config, handle));
         index.hashes.sort_unstable();
         index.hashes.dedup();
@@ -92,17 +88,7 @@ impl Index {
                 .searchable_identifiers(entry)
                 .for_each(|id| add(Key::Identifier(id.network_form())));
         }
-        let mut add_client = |via: &Via| {
-            let clients = self.clients.entry_ref(via.name()).or_default();
-            if clients.last() != Some(&handle) {
-                clients.push(handle);
-            }
-        };
-        if let Entry::Route(route) = entry {
-            add_client(&route.via);
-        }
         let Some(owner) = entry.owner() else { return };
-        owner.outs().iter().for_each(|out| add_client(&out.via));
         owner.incoming().iter().flat_map(|it| &it.fecs).for_each(|fec| add(Key::Incoming(fec)));
         if let Entry::Transit(transit) = entry {
             transit.name.iter().for_each(|name| add(Key::TransitName(name.as_str())));

@@ -66,11 +66,6 @@ impl Config {
         self.index.lsps_to.get(&address).map_or(&[], |names| names)
     }
 
-    /// What names `section` in a `via`: LSPs, pseudowires, transit entries, then routes.
-    pub fn clients<'a>(&'a self, section: &Name) -> impl Iterator<Item = Entry<'a>> + use<'a> {
-        self.index.clients.get(section).into_iter().flatten().map(|&handle| self.entry(handle))
-    }
-
     /// The first of [`Self::find_all`].
     pub fn find(&self, text: &str) -> Option<Entry<'_>> {
         self.find_all(text).next()
@@ -131,7 +126,6 @@ impl Config {
             Handle::Pseudowire(index) => Entry::Pseudowire(&self.pseudowires[index as usize]),
             Handle::Transit(index) => Entry::Transit(self.transits.at(index as usize)),
             Handle::Interface(index) => Entry::Interface(&self.interfaces[index as usize]),
-            Handle::Route(index) => Entry::Route(&self.routes[index as usize]),
         }
     }
 }

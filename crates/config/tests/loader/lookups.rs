@@ -41,20 +41,6 @@ fn of_several_bindings_of_a_fec_the_popped_one_is_preferred() {
 }
 
 #[test]
-fn a_section_knows_its_direct_clients() {
-    let server = lsp("server", "out = { via = 'east', label = 16 }");
-    let client =
-        lsp("client", "out = [{ via = 'server', label = 16 }, { via = 'server', label = 17 }]");
-    let config =
-        with(&[server, client, entry("route", "prefix = '::/0'; via = 'server'")].concat());
-    let clients: Vec<_> = config.clients(&"server".into()).collect();
-    assert!(
-        matches!(clients[..], [Entry::Lsp(lsp), Entry::Route(_)] if lsp.name.as_str() == "client")
-    );
-    assert_eq!(config.clients(&"east".into()).count(), 1);
-}
-
-#[test]
 fn the_longest_prefix_wins_among_routes_and_subnets() {
     let route =
         |prefix: &str, via: &str| entry("route", &format!("prefix = '{prefix}'; via = '{via}'"));
