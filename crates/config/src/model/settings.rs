@@ -42,8 +42,10 @@ impl Default for Dpdk {
 /// Packets a second that each worker may hand to the slow path, by queue. 0 is no limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Punt {
-    /// BFD and PSC.
+    /// BFD and PSC that only the far end of a path can send.
     pub continuity: u32,
+    /// BFD to one of our IP addresses, which any host can send.
+    pub routed_bfd: u32,
     /// ARP and neighbour discovery.
     pub neighbour: u32,
     /// LSP Ping, numbering and other G-ACh messages.
@@ -54,7 +56,13 @@ pub struct Punt {
 
 impl Default for Punt {
     fn default() -> Self {
-        Self { continuity: 500_000, neighbour: 5_000, oam: 100_000, exception: 10_000 }
+        Self {
+            continuity: 500_000,
+            routed_bfd: 150_000,
+            neighbour: 5_000,
+            oam: 100_000,
+            exception: 10_000,
+        }
     }
 }
 

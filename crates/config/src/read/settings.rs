@@ -67,10 +67,11 @@ pub fn c_string(value: Value) -> Result<String> {
 }
 
 pub fn punt(value: Value, config: &mut Config) -> Result<()> {
-    let table = value.table(&["continuity", "neighbour", "oam", "exception"])?;
+    let table = value.table(&["continuity", "routed_bfd", "neighbour", "oam", "exception"])?;
     let default = config.punt;
     config.punt = Punt {
         continuity: table.or("continuity", default.continuity, Value::u32)?,
+        routed_bfd: table.or("routed_bfd", default.routed_bfd, Value::u32)?,
         neighbour: table.or("neighbour", default.neighbour, Value::u32)?,
         oam: table.or("oam", default.oam, Value::u32)?,
         exception: table.or("exception", default.exception, Value::u32)?,

@@ -39,7 +39,8 @@ impl PuntQueue {
 
     pub(super) fn rate(self, rates: &config::Punt) -> u32 {
         match self {
-            Self::Continuity | Self::RoutedBfd => rates.continuity,
+            Self::Continuity => rates.continuity,
+            Self::RoutedBfd => rates.routed_bfd,
             Self::Neighbour => rates.neighbour,
             Self::Oam => rates.oam,
             Self::Exception => rates.exception,
@@ -119,5 +120,21 @@ fn is_to_loopback(packet: &[u8]) -> bool {
     match (packet[0] >> 4, packet.get(24..).and_then(<[u8]>::first_chunk::<16>)) {
         (4, _) => packet[16] == 127,
         (_, destination) => destination.is_some_and(|it| is_loopback(Ipv6Addr::from(*it).into())),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn routed_bfd_has_a_rate_of_its_own() {
+        let rates = |setting: &str| {
+            let text = format!("[node]\nname = 'a'\nnode_id = '192.0.2.1'\n[punt]\n{setting}");
+            let punt = config::Config::parse(&text).unwrap().punt;
+            [PuntQueue::Continuity, PuntQueue::RoutedBfd].map(|queue| queue.rate(&punt))
+        };
+        assert_eq!(rates("continuity = 7"), [7, 150_000]);
+        assert_eq!(rates("routed_bfd = 7"), [500_000, 7]);
     }
 }
