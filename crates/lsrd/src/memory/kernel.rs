@@ -1,5 +1,6 @@
 //! What the kernel says of hugepages, and of the NUMA node that a NIC needs them on.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
@@ -14,6 +15,11 @@ impl Kernel<'_> {
     /// `None` if the firmware does not say, which the kernel writes as -1.
     pub fn node_of(self, pci_address: &str) -> Option<u32> {
         number(&self.0.join(format!("sys/bus/pci/devices/{pci_address}/numa_node")))
+    }
+
+    /// Those that are known.
+    pub fn nodes_of(self, pci_addresses: &[String]) -> BTreeSet<u32> {
+        pci_addresses.iter().filter_map(|address| self.node_of(address)).collect()
     }
 
     /// In MiB over all page sizes, on one node or on all.

@@ -24,25 +24,25 @@ pub enum Memory {
 
 impl Memory {
     /// `footprint` gives the size of a packet pool, with hugepages or without. With them there is
-    /// a pool on each of `nodes`, or one anywhere if that is empty.
+    /// a pool on the node of each of `nics`, which are PCI addresses, or one anywhere if no node is
+    /// known. Also returns a warning for the log, if one is due.
     pub fn choose(
         wish: Option<bool>,
         kernel: Kernel,
-        nodes: &BTreeSet<u32>,
+        nics: &[String],
         footprint: impl Fn(bool) -> usize,
-    ) -> Result<Self, Failure> {
+    ) -> Result<(Self, Option<String>), Failure> {
+        let nodes = kernel.nodes_of(nics);
         let needed = |hugepages| (footprint(hugepages) + SPARE).div_ceil(MIB);
         let ordinary = Self::Ordinary { mebibytes: needed(false) };
-        match (wish, shortage(kernel, nodes, needed(true))) {
-            (Some(false), _) => Ok(ordinary),
-            (_, None) => Ok(Self::Hugepages),
+        match (wish, shortage(kernel, &nodes, needed(true))) {
+            (Some(false), _) => Ok((ordinary, None)),
+            (_, None) => Ok((Self::Hugepages, None)),
             (Some(true), Some(shortage)) => Err(Failure::TooFewHugepages(shortage)),
             (None, Some(shortage)) => {
                 // Virtual ports do well without, but NICs were probably meant to have them.
-                if !nodes.is_empty() {
-                    tracing::warn!("using ordinary memory, because {shortage}");
-                }
-                Ok(ordinary)
+                let warning = format!("using ordinary memory, because {shortage}");
+                Ok((ordinary, (!nics.is_empty()).then_some(warning)))
             }
         }
     }

@@ -32,8 +32,16 @@ impl Machine {
         fs::write(file, value.to_string() + "\n").unwrap();
     }
 
+    /// Adds a NIC on `node`, and returns its address.
+    fn nic(&self, node: i64) -> String {
+        let address = format!("0000:3b:00.{}", node + 1);
+        self.write(&format!("sys/bus/pci/devices/{address}/numa_node"), node);
+        address
+    }
+
     fn choose(&self, wish: Option<bool>, nodes: &[u32]) -> Result<Memory, Failure> {
-        Memory::choose(wish, Kernel(self.0.path()), &nodes.iter().copied().collect(), |_| POOL)
+        let nics: Vec<_> = nodes.iter().map(|&node| self.nic(node.into())).collect();
+        Memory::choose(wish, Kernel(self.0.path()), &nics, |_| POOL).map(|(memory, _)| memory)
     }
 
     fn refusal(&self, nodes: &[u32]) -> String {
@@ -93,4 +101,16 @@ fn a_nic_is_on_the_node_that_sysfs_names_if_any() {
     machine.write("sys/bus/pci/devices/0000:3b:00.1/numa_node", -1);
     let node = |function| Kernel(machine.0.path()).node_of(&format!("0000:3b:00.{function}"));
     assert_eq!([0, 1, 2].map(node), [Some(1), None, None]);
+}
+
+#[test]
+fn falling_back_is_warned_of_for_any_nic_even_one_without_a_node() {
+    let machine = Machine::new(2048, &[0]);
+    let warns = |wish, nics: &[String]| {
+        Memory::choose(wish, Kernel(machine.0.path()), nics, |_| POOL).unwrap().1.is_some()
+    };
+    assert!(warns(None, &[machine.nic(0)]));
+    assert!(warns(None, &[machine.nic(-1)]));
+    assert!(!warns(None, &[]));
+    assert!(!warns(Some(false), &[machine.nic(-1)]));
 }

@@ -90,9 +90,12 @@ impl Ports {
         }
         let shape = Shape::for_ports(&specs, workers);
         let kernel = Kernel(Path::new("/"));
-        let nodes = specs.iter().filter_map(|spec| kernel.node_of(&spec.first_nic()?)).collect();
+        let nics: Vec<_> = specs.iter().filter_map(Spec::first_nic).collect();
         let footprint = |hugepages| shape.footprint(hugepages);
-        let memory = Memory::choose(config.dpdk.hugepages, kernel, &nodes, footprint)?;
+        let (memory, warning) = Memory::choose(config.dpdk.hugepages, kernel, &nics, footprint)?;
+        if let Some(warning) = warning {
+            tracing::warn!("{warning}");
+        }
         let eal = eal::start(&config.dpdk, cpus, memory, &specs)?;
 
         let probe = |spec: &Spec| {
@@ -101,7 +104,7 @@ impl Ports {
         };
         let devices = specs.iter().map(probe).collect::<Result<Vec<_>, _>>()?;
         // Ordinary memory has no node of DPDK's choosing.
-        let nodes = nodes.into_iter().filter(|_| memory == Memory::Hugepages);
+        let nodes = kernel.nodes_of(&nics).into_iter().filter(|_| memory == Memory::Hugepages);
         let pools = Pools::new(eal, shape, nodes)?;
 
         let mut ports = Self { eal, memory, pools, all: Vec::new(), notes: Vec::new() };
