@@ -121,7 +121,7 @@ impl File {
     fn node(&mut self, rng: &mut Rng) {
         put!(self, "[node]\nname = 'n'\nnode_id = '192.0.2.{}'", rng.u8(1..3));
         put!(self, rng / 3, "ipv4_source = '192.0.2.3'");
-        put!(self, "[punt]\ncontinuity = 0\nneighbour = 0\noam = 0\nexception = 0");
+        put!(self, "[punt]\ncontinuity = 0\nrouted_bfd = 0\nneighbour = 0\noam = 0\nexception = 0");
         put!(self, "[numbering]\nenabled = {}\nsign_label = {}", rng.bool(), rng.pick(&[4, 4, 9]));
     }
 
