@@ -12,7 +12,7 @@ source "$(dirname "$0")/lib/common.sh"
 declare -A groups=(
     [build]="build-essential pkgconf|pkg-config libclang-dev libdpdk-dev"
     [lab]="ethtool iproute2 iputils-ping jq procps"
-    [test]="dpdk-dev openvswitch-switch promtool|prometheus traceroute tshark"
+    [test]="curl dpdk-dev openvswitch-switch promtool|prometheus traceroute tshark"
     [bench]="dpdk-dev openvswitch-switch-dpdk procps python3"
     [lint]="git python3-venv shellcheck valgrind"
 )
