@@ -29,9 +29,12 @@ fn main() {
     thread::sleep(POLL_SEQUENCES);
 
     let (before, start) = (nodes.each_ref().map(totals), Instant::now());
+    let stolen_before = stolen_ticks();
     thread::sleep(Duration::from_secs_f64(seconds));
     let (after, elapsed) = (nodes.each_ref().map(totals), start.elapsed().as_secs_f64());
     println!("{count} sessions with CC and CV at {interval_ms} ms x 3, for {elapsed:.0} s");
+    let stolen = (stolen_ticks() - stolen_before) as f64 / TICKS_PER_SECOND / elapsed;
+    println!("a hypervisor took {:.0}% of a core from this machine meanwhile", stolen * 100.0);
     for (before, after) in before.iter().zip(after) {
         let [downs, received, ticks] = [0, 1, 2].map(|index| after[index] - before[index]);
         println!(
@@ -41,6 +44,11 @@ fn main() {
             ticks as f64 / TICKS_PER_SECOND / elapsed * 100.0,
         );
     }
+}
+
+/// The `steal` column of proc_stat(5), for all CPUs.
+fn stolen_ticks() -> u64 {
+    fs::read_to_string("/proc/stat").unwrap().split_whitespace().nth(8).unwrap().parse().unwrap()
 }
 
 fn sessions(node: &Node) -> Vec<Value> {
